@@ -31,7 +31,7 @@ def test_a_multirun_opens_whole(old):
     assert len(run.jobs[1].point(1)["spike_times"]) == written["n_spikes"][3]
 
 
-@pytest.mark.parametrize("name", ["single", "multirun"])
+@pytest.mark.parametrize("name", ["single", "multirun", "noisy", "poisson"])
 def test_it_repeats_and_draws(old, command, name):
     assert "results match" in command("rerun", old / name).out
     assert command("plot", old / name).status == 0
