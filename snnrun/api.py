@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from snnrun.config import checks, drives, tree
-from snnrun.config.spec import Spec
+from snnrun.config import checks, tree
 from snnrun.config.sweeps import grid
-from snnrun.engines.recording import Monitor
 from snnrun.errors import InputError
+from snnrun.models.family import Blueprint, Monitor
+from snnrun.models.spec import Spec
 from snnrun.runs.outcomes import refuse_if_all_bad, table_rows
 from snnrun.runs.pipeline import Result, check, simulate_network
 from snnrun.runs.pool import Keeper, available_cores, run_points
 from snnrun.runs.reader import as_frame
+from snnrun.systems import drives
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,7 @@ class Network:
 
     _config: dict[str, Any] = field(repr=False)
     _spec: Spec = field(repr=False)
-    _built: Any = field(repr=False)
+    _built: Blueprint = field(repr=False)
 
 
 def build(

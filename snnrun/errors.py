@@ -25,6 +25,13 @@ class RunError(RuntimeError):
     """A well-formed run could not finish. The command exits with 1."""
 
 
+class Unsuited(Exception):
+    """A run lacks what a table or a figure shows. The message is a clause: "it needs ...".
+
+    That one is left out with a warning. Any other exception there is a failure.
+    """
+
+
 class InputWarning(UserWarning):
     """A file was read in the only way that fits, which its owner may want to confirm."""
 
@@ -39,9 +46,3 @@ def explain(error: BaseException) -> str:
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror}. Make room on the disk, or check the permissions."
     return f"Unexpected {type(error).__name__}: {error}. SNNRUN_DEBUG=1 shows where."
-
-
-def unsuited(what: str, error: Exception) -> str:
-    """Return the warning for a table or a figure that a run does not have the data for."""
-    cause = f"it needs {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
-    return f"The {what} does not suit this run, and is left out: {cause}."

@@ -1,14 +1,21 @@
 """What another package needs to add a model. See ``docs/python.md``."""
 
 from snnrun.config.checks import flag, non_negative, number, option, positive
-from snnrun.config.spec import Spec
-from snnrun.networks.firing import Firing
-from snnrun.networks.linear import LinearNetwork, linear_network
-from snnrun.networks.registry import register_model
+from snnrun.engines.families import register_family
+from snnrun.models.coding.firing import Firing
+from snnrun.models.coding.network import LinearNetwork, linear_network
+from snnrun.models.family import Blueprint, Family, Metric, Monitor, Recording
+from snnrun.models.registry import register_model
+from snnrun.models.spec import Spec
 
 __all__ = [
+    "Blueprint",
+    "Family",
     "Firing",
     "LinearNetwork",
+    "Metric",
+    "Monitor",
+    "Recording",
     "Spec",
     "flag",
     "linear_network",
@@ -16,5 +23,6 @@ __all__ = [
     "number",
     "option",
     "positive",
+    "register_family",
     "register_model",
 ]

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import snnrun
+from snnrun import papers
 from snnrun.cli.main import run
 
 settings.register_profile(
@@ -20,6 +21,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+papers.register_all()
 
 
 @dataclass

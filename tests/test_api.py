@@ -1,8 +1,12 @@
+from dataclasses import dataclass
+from types import MappingProxyType
+
 import numpy as np
 import pytest
 import scipy.sparse
 
 import snnrun
+from snnrun import plugin
 
 
 def test_it_gives_what_the_command_gives(launch):
@@ -34,3 +38,24 @@ def test_a_sweep_over_models_by_name():
 def test_a_bad_axis_is_named(axes):
     with pytest.raises(snnrun.InputError, match=min(axes)):
         snnrun.sweep(snnrun.build([[-1]]), axes)
+
+
+def test_a_plugin_adds_a_family():
+    @dataclass(frozen=True)
+    class Metronome(plugin.Blueprint):
+        period: float = plugin.option(plugin.positive, 4.0)
+
+    class Metronomes:
+        metrics = MappingProxyType({})
+
+        def simulate(self, network, sim, limits, monitor):
+            return plugin.Recording(
+                "step", {"spike_times": np.arange(0, sim.T, network.period)}, {}, 0.0
+            )
+
+        def measure(self, spec, network, recording):
+            return {"n_spikes": len(recording.arrays["spike_times"])}
+
+    plugin.register_family(Metronome, Metronomes())
+    plugin.register_model("metronome", Metronome)(lambda spec, options: options)
+    assert snnrun.simulate(snnrun.build([[0]], model="metronome")).metrics == {"n_spikes": 5}

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import pkgutil
 import re
 import subprocess
 import sys
@@ -11,18 +10,22 @@ from pathlib import Path
 import pytest
 
 import snnrun
-from snnrun import models
-from snnrun.config import checks, decoders, drives, systems
+from snnrun.config import checks
 from snnrun.config.hydra_bridge.composer import Composer
 from snnrun.config.limits import Limits
 from snnrun.config.output import Output
-from snnrun.config.spec import Sim, read_spec
+from snnrun.config.sim import Sim
 from snnrun.config.sweeps import Sweep
-from snnrun.networks.registry import find_model
+from snnrun.design import decoders
+from snnrun.figures import registry
+from snnrun.models.registry import find_model, packaged_models
+from snnrun.models.spec import read_spec
+from snnrun.systems import drives
+from snnrun.systems import kinds as systems
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MODELS = [module.name for module in pkgutil.iter_modules(models.__path__)]
+MODELS = list(packaged_models())
 
 
 def blocks(page, language):
@@ -90,8 +93,11 @@ def test_every_key_is_documented():
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_models_preset_lists_its_keys_and_their_defaults(name):
-    composer = Composer()
-    spec, model = read_spec(composer.resolve(composer.compose([f"model={name}"]))), find_model(name)
+    composer = Composer({})
+    spec, model = (
+        read_spec(composer.resolve(composer.compose([f"model={name}"])), {}),
+        find_model(name),
+    )
     assert set(spec.options) == set(checks.keys_of(model.options))
     assert model.read_options(spec) == model.read_options(dataclasses.replace(spec, options={}))
     assert spec.limits == Limits()
@@ -107,3 +113,16 @@ def test_links(page):
             assert anchor in [
                 re.sub(r"[^\w\- ]", "", h).lower().replace(" ", "-") for h in headings
             ]
+
+
+def test_the_example_of_an_experiment(launch, tmp_path, monkeypatch):
+    for kind in ("_TABLES", "_FIGURES"):
+        monkeypatch.setattr(registry, kind, dict(getattr(registry, kind)))
+    exec(blocks("docs/extending.md", "python")[0], {})
+    (tmp_path / "experiment").mkdir()
+    (tmp_path / "experiment/loudness.yaml").write_text(blocks("docs/extending.md", "yaml")[0])
+    run = launch("--config-dir", tmp_path, "experiment=loudness", figures=True).run
+    assert list(run.derived("loudness")["cost"] * [5, 10, 20]) == pytest.approx(
+        list(run.table["rate"])
+    )
+    assert (run.path / "figures/loudness.png").exists()

@@ -6,7 +6,7 @@ from contextlib import suppress
 from snnrun.config import tree
 from snnrun.config.sweeps import Point, read_sweep
 from snnrun.errors import InputError
-from snnrun.networks.registry import find_model
+from snnrun.models.registry import find_model
 
 
 def idle_overrides(

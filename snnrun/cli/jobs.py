@@ -1,12 +1,12 @@
 """Take a run from its config to its report. The commands are thin layers over these."""
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from snnrun import experiments
+from snnrun import papers
 from snnrun.cli import messages
 from snnrun.cli.progress import progress_shown
 from snnrun.cli.summary import print_summary
@@ -27,13 +27,16 @@ def check_run(config: Mapping[str, Any]) -> list[Point]:
     """Check what all of a run's points share, the sweep and the output, and return them."""
     output = read_output(config)
     points = grid(config)
-    if output.tables:
-        experiments.check_tables(output.tables)
-    if output.figures and output.plots:
-        from snnrun.figures.registry import check_plots
-
-        check_plots(output.plots)
+    _check_names(output.tables, (output.plots or ()) if output.figures else ())
     return points
+
+
+def _check_names(tables: Sequence[str], plots: Sequence[str]) -> None:
+    if tables or plots:
+        from snnrun.figures.registry import check_names
+
+        papers.register_all()
+        check_names(tables, plots)
 
 
 def start_run(config: Mapping[str, Any], path: Path, key: str, *, numbered: bool) -> Path:
@@ -88,13 +91,15 @@ def present(folder: Path, *, redraw: bool = False) -> tuple[Run, list[str]]:
         plots, tables = plots if output.plots is None else output.plots, output.tables
     warnings = list(run.summary.get("warnings", ()))
     with resumable(folder):
-        if any(row["status"] == OK for row in run.rows):
-            warnings += experiments.write_tables(run, tables) if tables else []
-            if output.figures or redraw:
-                from snnrun.figures.registry import draw
+        drawn = output.figures or redraw
+        if (tables or drawn) and any(row["status"] == OK for row in run.rows):
+            from snnrun.figures.registry import draw, write_tables
 
+            usual = run.summary.get("plots", [])
+            _check_names(tables, [*plots, *usual] if drawn else ())
+            warnings += write_tables(run, tables)
+            if drawn:
                 warnings += (skipped := draw(run, plots, output.title))
-                usual = run.summary.get("plots", [])
                 if plots and len(skipped) == len(plots) and list(plots) != usual:
                     warnings += draw(run, usual, output.title)
         write_report(run, output.title, tables, warnings)

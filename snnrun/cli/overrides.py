@@ -11,6 +11,7 @@ from snnrun.config.hydra_bridge.composer import Composer, as_typed
 from snnrun.config.hydra_bridge.launching import jobs_at_once, launch, output_folder, plan_jobs
 from snnrun.config.hydra_bridge.messages import translated
 from snnrun.errors import InputError
+from snnrun.models.registry import file_keys
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.multirun import furnish_jobs
@@ -45,7 +46,9 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
 def run_overrides(arguments: list[str]) -> int:
     """Compose a config, then show it, run it or launch its jobs. Return the exit status."""
     flags = _parse(arguments)
-    composer = Composer([Path(name).expanduser() for name in flags.config_dir], flags.config_name)
+    composer = Composer(
+        file_keys(), [Path(name).expanduser() for name in flags.config_dir], flags.config_name
+    )
     multirun = flags.multirun or "hydra.mode=MULTIRUN" in flags.overrides
     composed = composer.compose(flags.overrides, multirun=multirun)
     if flags.cfg or flags.info:

@@ -6,16 +6,16 @@ from pathlib import Path
 from snnrun.cli import jobs, multiruns
 from snnrun.config import tree
 from snnrun.config.checks import keys_of, suggest
-from snnrun.config.files.yaml_files import to_yaml
 from snnrun.config.limits import Limits
 from snnrun.config.sweeps import Sweep
 from snnrun.errors import InputError
+from snnrun.files.storage import write_text
+from snnrun.files.yaml_files import to_yaml
 from snnrun.runs import folder as layout
 from snnrun.runs.compare import differences
 from snnrun.runs.multirun import furnish_jobs
 from snnrun.runs.outcomes import UNFINISHED
 from snnrun.runs.reader import load_run
-from snnrun.runs.storage import write_text
 
 _MOST_DIFFERENCES = 5
 

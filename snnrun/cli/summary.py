@@ -5,17 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from snnrun.config.output import read_output
+from snnrun.engines.families import known_metrics
 from snnrun.figures.report import cell_text
+from snnrun.files.storage import read_rows
 from snnrun.runs import folder as layout
 from snnrun.runs.reader import Run
-from snnrun.runs.storage import read_rows
 
 _MOST_ROWS = 12
 _BESIDE_THEORY = ("rate_steady", "rate_theory", "rmse_spike", "rmse_theory")
-_MAIN = (
-    "n_spikes", "rate", "rmse", "nrmse_open_loop", "nrmse_closed_loop", "nrmse_untrained",
-    "weight_mean", "share_low", "share_high",
-)  # fmt: skip
 
 
 def print_summary(run: Run) -> None:
@@ -45,7 +42,8 @@ def print_summary(run: Run) -> None:
 def _main_columns(run: Run) -> list[dict[str, Any]]:
     rows = run.rows
     has_theory = any(row.get("rate_theory") is not None for row in rows)
-    metrics = _BESIDE_THEORY if has_theory else _MAIN
+    headlines = [name for name, metric in known_metrics().items() if metric.headline]
+    metrics = _BESIDE_THEORY if has_theory else headlines
     status = ["status"] if any(row["status"] != "ok" for row in rows) else []
     return _only(rows, [*run.axes, *status, *metrics])
 

@@ -1,1 +1,1 @@
-"""From YAML, overrides and data files to a checked, typed spec."""
+"""From YAML and overrides to checked sections, and the grid of a sweep."""

@@ -10,22 +10,32 @@ import math
 import numbers
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from snnrun.errors import InputError
 
+if TYPE_CHECKING:
+    from snnrun.config.inputs import Reading
+
 _T = TypeVar("_T")
 Check = Callable[[Any, str], _T]
 
 
-def option(check: Check[Any], default: Any = dataclasses.MISSING, *, key: str = "") -> Any:
+def option(
+    check: Check[Any],
+    default: Any = dataclasses.MISSING,
+    *,
+    key: str = "",
+    file: "Reading | None" = None,
+) -> Any:
     """Declare a dataclass field that `read` fills from the config key of its name, or `key`.
 
-    A key that is absent or null takes `default`; without a default it is required.
+    A key that is absent or null takes `default`; without a default it is required. With `file`,
+    the key may name a file, whose contents `check` then gets.
     """
-    return dataclasses.field(default=default, metadata={"check": check, "key": key})
+    return dataclasses.field(default=default, metadata={"check": check, "key": key, "file": file})
 
 
 def keys_of(cls: Any) -> dict[str, "dataclasses.Field[Any]"]:

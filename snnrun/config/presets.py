@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from snnrun.config.files.text import read_text
+from snnrun.files.text import read_text
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint

@@ -1,22 +1,27 @@
 """What goes into the adaptive autoencoder, and what is decoded from it."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from snnrun.figures.adaptive_network import heat_map
+from snnrun.figures.adaptive_network import ADAPTIVE, heat_map
 from snnrun.figures.registry import figure
-from snnrun.figures.style import BLACK, BLUE, COLOURS, legend_beside, panels, time_label
+from snnrun.figures.style import BLACK, BLUE, COLOURS, PURPLE, legend_beside, panels, time_label
+from snnrun.models.coding.adaptive import options_of
 from snnrun.runs.reader import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_LINES = 4
 _DOTS: Any = {"ls": "", "marker": ".", "ms": 2.5, "mew": 0, "rasterized": True}
 _STIMULUS: Any = {"color": BLACK, "lw": 1.0, "ls": "--", "zorder": 3}
 
 
-@figure("adaptive_stimulus")
+@figure("adaptive_stimulus", ADAPTIVE)
 def stimulus(run: Run) -> Figure:
     """The stimulus and its derivative, whose impulses have a panel of their own."""
     arrays = run.arrays
@@ -53,7 +58,7 @@ def estimate_and_stimulus(axes: Axes, arrays: dict[str, np.ndarray]) -> None:
     legend_beside(axes)
 
 
-@figure("adaptive_reconstruction")
+@figure("adaptive_reconstruction", ADAPTIVE)
 def reconstruction(run: Run) -> Figure:
     """The stimulus beside its estimate: as lines or, in many dimensions, as images."""
     arrays = run.arrays
@@ -75,7 +80,7 @@ def reconstruction(run: Run) -> Figure:
     return drawn
 
 
-@figure("adaptive_orientation")
+@figure("adaptive_orientation", ADAPTIVE)
 def decoded_angle(run: Run) -> Figure:
     """The estimate's angle on the ring or, off the plane, its angle from the stimulus."""
     t, x, x_hat = (run.arrays[name] for name in ("t", "x", "x_hat"))
@@ -102,3 +107,11 @@ def _directions(rows: np.ndarray) -> np.ndarray:
     """Return unit rows, or NaN where a row is too short to point anywhere."""
     lengths = np.linalg.norm(rows, axis=1, keepdims=True)
     return rows / np.where(lengths > 1e-9 * lengths.max(), lengths, np.nan)
+
+
+def history_cost(axes: Axes, run: Run) -> None:
+    """Draw μ‖f‖² over time."""
+    t, f, N = run.arrays["t"], run.arrays["f"], len(run.arrays["gain"])
+    which = f" of the {f.shape[1]} recorded neurons" if f.shape[1] < N else ""
+    axes.plot(t, options_of(run.config).mu * np.sum(f**2, axis=1), color=PURPLE)
+    axes.set(title=f"Cost{which}", xlabel=time_label(run), ylabel=r"$\mu\|f\|^2$ (a.u.$^2$)")

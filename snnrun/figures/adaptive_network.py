@@ -1,18 +1,23 @@
 """The neurons of the adaptive autoencoder: their connections, their gains and their activity."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import Normalize, PowerNorm
-from matplotlib.figure import Figure
 
-from snnrun.figures.registry import figure
+from snnrun.errors import Unsuited
+from snnrun.figures.registry import Needs, figure
 from snnrun.figures.style import BLUE, VERMILION, legend_beside, panels, time_label
 from snnrun.figures.trajectory import raster
-from snnrun.models.adaptive import options_of
+from snnrun.models.coding.adaptive import options_of
 from snnrun.runs.reader import Run
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+ADAPTIVE = Needs(arrays=("phi", "gain"))
 _MOST_NEURONS = 256
 _MOST_TIMES = 1000
 _BY_GAIN = "neuron, by falling gain"
@@ -37,6 +42,8 @@ def heat_map(
 
     The colours of unsigned values follow their square root, so that small ones show.
     """
+    from matplotlib.colors import Normalize, PowerNorm
+
     top = top or np.abs(values).max() or 1.0
     image = axes.imshow(
         values,
@@ -50,7 +57,7 @@ def heat_map(
     axes.locator_params(axis="y", integer=True, min_n_ticks=1)
 
 
-@figure("adaptive_connectivity")
+@figure("adaptive_connectivity", ADAPTIVE)
 def connectivity(run: Run) -> Figure:
     """The recurrent weights Ω = WᵀW + μI and the gain matrix, of at most 256 neurons."""
     arrays, mu = run.arrays, options_of(run.config).mu
@@ -71,13 +78,13 @@ def connectivity(run: Run) -> Figure:
     return drawn
 
 
-@figure("adaptive_activity")
+@figure("adaptive_activity", ADAPTIVE)
 def activity(run: Run) -> Figure:
     """The feed-forward drive, voltage, spikes, rate and history of each neuron."""
     arrays, options = run.arrays, options_of(run.config)
     t, gain, recorded = arrays["t"], arrays["gain"], arrays["v_neurons"]
     if not recorded.size:
-        raise ValueError("sim.neurons=0 records no neuron")
+        raise Unsuited("sim.neurons=0 records no neuron")
     rows = _thinned(np.arange(len(t)), _MOST_TIMES)
     columns = _thinned(by_gain(gain[recorded]), _MOST_NEURONS)
     shown, cells = recorded[columns], np.ix_(rows, columns)
@@ -102,7 +109,7 @@ def activity(run: Run) -> Figure:
     return drawn
 
 
-@figure("adaptive_gain")
+@figure("adaptive_gain", ADAPTIVE)
 def gain_by_weight(run: Run) -> Figure:
     """The gain and the feed-forward gain against the decoding weight, with the run's neurons."""
     arrays, mu = run.arrays, options_of(run.config).mu

@@ -1,69 +1,137 @@
-"""The figures by name, as ``output.plots`` lists them, and the drawing of them into a folder."""
+"""The tables and figures by name, as ``output.tables`` and ``output.plots`` list them."""
 
-import importlib
-import pkgutil
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeVar
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
+import pandas as pd
 
-from snnrun import figures
 from snnrun.config.checks import list_of, one_of
-from snnrun.errors import InputError, unsuited
+from snnrun.errors import Unsuited
 from snnrun.figures.style import STYLE, plain
+from snnrun.files.storage import atomically, write_table
 from snnrun.runs.folder import FIGURES
+from snnrun.runs.points import finished
 from snnrun.runs.reader import Run
-from snnrun.runs.storage import atomically
 
-_Drawing = Callable[[Run], Figure]
-_DRAWINGS: dict[str, _Drawing] = {}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_Made = TypeVar("_Made")
+_Maker = Callable[[Run], _Made]
 
 
-def figure(name: str) -> Callable[[_Drawing], _Drawing]:
+@dataclass(frozen=True)
+class Needs:
+    """What a run must have: a single run's `arrays`, each point's `kept` ones, and `columns`.
+
+    Only a run that is not a multirun has arrays, or is `one_job` with a config for each row.
+    """
+
+    arrays: tuple[str, ...] = ()
+    kept: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    one_job: bool = False
+
+    def require(self, run: Run) -> None:
+        """Raise `Unsuited` unless the run has all of it."""
+        rows = finished(run)
+        if not rows:
+            raise Unsuited("no point has finished")
+        if (self.arrays and run.axes) or (
+            run.is_multirun and (self.arrays or self.kept or self.one_job)
+        ):
+            raise Unsuited("it shows a single run" if self.arrays else "it shows a single job")
+        if missing := [name for name in self.columns if name not in run.rows[0]]:
+            raise Unsuited(f"it needs the axis or metric {missing[0]}")
+        for row in rows if self.arrays or self.kept else ():
+            if not (names := run.array_names(row)):
+                raise Unsuited("it needs the arrays of each point, which sweep.keep=true saves")
+            if missing := [name for name in (*self.arrays, *self.kept) if name not in names]:
+                raise Unsuited(f"it needs the array {missing[0]}, which this model does not give")
+
+
+_NOTHING = Needs()
+_FIGURES: dict[str, tuple[_Maker[Figure], Needs]] = {}
+_TABLES: dict[str, tuple[_Maker[pd.DataFrame], Needs]] = {}
+
+
+def figure(name: str, needs: Needs = _NOTHING) -> Callable[[_Maker[Figure]], _Maker[Figure]]:
     """Register a function ``run -> Figure``, which is saved as ``figures/NAME.png`` and PDF."""
-
-    def register(drawing: _Drawing) -> _Drawing:
-        assert name not in _DRAWINGS, f"two figures are called {name}"
-        _DRAWINGS[name] = drawing
-        return drawing
-
-    return register
+    return lambda make: _register(_FIGURES, name, make, needs)
 
 
-def check_plots(names: Sequence[str]) -> None:
-    """Refuse a name that is not a figure."""
-    for module in pkgutil.iter_modules(figures.__path__):
-        importlib.import_module(f"{figures.__name__}.{module.name}")
-    list_of(one_of(*sorted(_DRAWINGS)))(names, "output.plots")
+def table(
+    name: str, needs: Needs = _NOTHING
+) -> Callable[[_Maker[pd.DataFrame]], _Maker[pd.DataFrame]]:
+    """Register a function ``run -> DataFrame``, which is saved as ``NAME.csv``."""
+    return lambda make: _register(_TABLES, name, make, needs)
+
+
+def _register(
+    known: dict[str, tuple[_Maker[_Made], Needs]], name: str, make: _Maker[_Made], needs: Needs
+) -> _Maker[_Made]:
+    assert name not in known, f"two are called {name}"
+    known[name] = make, needs
+    return make
+
+
+def check_names(tables: Sequence[str], plots: Sequence[str]) -> None:
+    """Refuse a name that is not registered."""
+    list_of(one_of(*sorted(_TABLES)))(tables, "output.tables")
+    list_of(one_of(*sorted(_FIGURES)))(plots, "output.plots")
+
+
+def write_tables(run: Run, names: Sequence[str]) -> list[str]:
+    """Write each table. Return a warning for each that does not suit the run."""
+    skipped = []
+    for name in names:
+        make, needs = _TABLES[name]
+        try:
+            needs.require(run)
+            write_table(
+                run.path / f"{name}.csv",
+                [{str(k): v for k, v in row.items()} for row in make(run).to_dict("records")],
+            )
+        except Unsuited as cause:
+            skipped.append(f"The table {name} does not suit this run, and is left out: {cause}.")
+    return skipped
 
 
 def render(run: Run, name: str) -> Figure:
     """Return one figure of a run."""
-    check_plots([name])
+    import matplotlib as mpl
+
+    make, needs = _FIGURES[name]
+    needs.require(run)
     with mpl.rc_context(STYLE):
-        return _DRAWINGS[name](run)
+        return make(run)
 
 
 def draw(run: Run, names: Sequence[str], title: str) -> list[str]:
-    """Save each figure. Return a warning for each that this run does not have the data for."""
-    check_plots(names)
+    """Save each figure. Return a warning for each that does not suit the run."""
+    import matplotlib as mpl
+
     skipped = []
     for name in names:
         with mpl.rc_context(STYLE), warnings.catch_warnings():
             # Missing glyphs and empty logarithmic axes show in the picture itself.
             warnings.simplefilter("ignore", UserWarning)
             try:
-                drawn = render(run, name)
-                if title:
-                    drawn.suptitle(plain(title))
-                _save(drawn, run, name)
-            except (InputError, LookupError, ValueError) as error:
-                skipped.append(unsuited(f"figure {name}", error))
+                _save(render(run, name), run, name, title)
+            except Unsuited as cause:
+                skipped.append(
+                    f"The figure {name} does not suit this run, and is left out: {cause}."
+                )
     return skipped
 
 
-def _save(drawn: Figure, run: Run, name: str) -> None:
+def _save(drawn: Figure, run: Run, name: str, title: str) -> None:
+    if title:
+        drawn.suptitle(plain(title))
     with atomically(run.path / FIGURES / f"{name}.png") as file:
         drawn.savefig(file, format="png")
     drawn.set_layout_engine("none")  # The layout is settled, and working it out is slow.

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from snnrun.config.files.yaml_files import to_yaml
+from snnrun.files.storage import read_rows, write_text
+from snnrun.files.yaml_files import to_yaml
 from snnrun.runs import folder as layout
 from snnrun.runs.reader import Run
-from snnrun.runs.storage import read_rows, write_text
 
 _MOST_ROWS = 1_000
 _PAGE = """<!DOCTYPE html>

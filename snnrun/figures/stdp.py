@@ -1,24 +1,27 @@
-"""What STDP makes of a neuron's weights: one run, and the histograms of a sweep."""
+"""What STDP makes of a neuron's weights."""
+
+from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from snnrun.analysis.stdp import EDGES, weight_shares
-from snnrun.experiments._stdp import finished_points
-from snnrun.figures.registry import figure
-from snnrun.figures.style import BLACK, BLUE, panels, plain, time_label
+from snnrun.figures.registry import Needs, figure
+from snnrun.figures.style import BLACK, BLUE, panels, time_label
+from snnrun.models.stdp.metrics import EDGES, weight_shares
 from snnrun.runs.reader import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 WEIGHT = r"weight $w$ (units of $g_\mathrm{max}$)"
 _RATE_BINS = 50
 _MOST_WEIGHTS = 32
-_MOST_PANELS = 24
 
 
-@figure("stdp")
+@figure("stdp", Needs(arrays=("initial_weights",)))
 def competition(run: Run) -> Figure:
     """The rate and some weights over time, and where all the weights began and ended."""
     arrays = run.arrays
@@ -40,33 +43,13 @@ def competition(run: Run) -> Figure:
     fate.plot(first, weights, ".", color=BLUE, ms=2.5, mew=0, rasterized=True)
     fate.set(title="Each synapse", xlabel=f"initial {WEIGHT}", ylabel=f"final {WEIGHT}")
 
-    _histogram(spread, weights)
+    histogram(spread, weights)
     spread.stairs(100 * weight_shares(first), EDGES, color=BLACK, lw=0.8, label="initial")
     spread.set(title="All weights", xlabel=WEIGHT, ylabel="share of synapses (%)")
     spread.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     return drawn
 
 
-@figure("stdp_mu")
-def histograms(run: Run) -> Figure:
-    """The final weights of each point, each panel to its own scale."""
-    points = finished_points(run)
-    if len(points) > _MOST_PANELS:
-        raise ValueError(f"it has room for {_MOST_PANELS} points")
-    columns = min(len(points), 4)
-    rows = math.ceil(len(points) / columns)
-    drawn, grid = panels(rows, columns, (2.2 * columns + 0.4, 2.0 * rows + 0.4), squeeze=False)
-    for axes, point in zip(grid.flat, points, strict=False):
-        _histogram(axes, point.arrays["weights"])
-        title = plain(point.name("")).replace("model.mu=", r"$\mu$ = ")
-        axes.set(title=title, xticks=(0, 0.5, 1))
-    for axes in grid.flat[len(points) :]:
-        axes.set_axis_off()
-    drawn.supxlabel(f"final {WEIGHT}", size="medium")
-    drawn.supylabel("share of synapses (%)", size="medium")
-    return drawn
-
-
-def _histogram(axes: Axes, weights: np.ndarray) -> None:
+def histogram(axes: Axes, weights: np.ndarray) -> None:
     axes.stairs(100 * weight_shares(weights), EDGES, fill=True, color=BLUE, label="final")
     axes.set_xlim(-0.03, 1.03)

@@ -1,12 +1,16 @@
 """The look that all figures share."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from cycler import cycler
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from snnrun.runs.reader import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay apart under every kind of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -36,11 +40,18 @@ _TIMES = {"tau_s": r"time $\xi$ ($\tau_s$)", "s": "time (s)", "ms": "time (ms)"}
 _RATES = {"tau_s": r"spikes per $\tau_s$", "s": "Hz", "ms": "spikes per ms"}
 
 
+def blank(size: tuple[float, float]) -> Figure:
+    """Return a figure of `size` inches. Only drawing imports matplotlib, which is slow."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size)
+
+
 def panels(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (7.0, 4.0), **options: Any
 ) -> tuple[Figure, Any]:
     """Return a figure of `size` inches and its axes, as `Figure.subplots` gives them."""
-    drawn = Figure(figsize=size)
+    drawn = blank(size)
     return drawn, drawn.subplots(rows, columns, **options)
 
 
@@ -59,6 +70,11 @@ def plain(text: object) -> str:
 def time_label(run: Run) -> str:
     """Return the label of a time axis."""
     return _TIMES.get(run.summary.get("time_unit", ""), "time")
+
+
+def time_unit(run: Run) -> str:
+    """Return the run's unit of time."""
+    return run.summary.get("time_unit", "").replace("tau_s", r"$\tau_s$")
 
 
 def rate_unit(run: Run) -> str:

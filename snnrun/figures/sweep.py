@@ -1,19 +1,22 @@
 """The figure of any sweep or multirun: the error against an axis, and against the rate."""
 
+from __future__ import annotations
+
 import itertools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from snnrun.analysis.seeds import CONFIDENCE, mean_interval
+from snnrun.errors import Unsuited
 from snnrun.figures.registry import figure
 from snnrun.figures.style import COLOURS, GREY, MARKERS, panels, plain, rate_unit
 from snnrun.runs.reader import Run
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _ERRORS = {
     "nrmse_open_loop": "open-loop NRMSE (dimensionless)",
@@ -27,9 +30,12 @@ _MOST_LABELS = 14
 @figure("comparison")
 def sweep(run: Run) -> Figure:
     """A series for each setting of the other axes. Seeds become a mean and a band."""
+    from matplotlib import colormaps
+    from matplotlib.lines import Line2D
+
+    if not (run.axes or run.is_multirun):
+        raise Unsuited("it shows a sweep or a multirun")
     table = run.table[run.table["status"] == "ok"].copy()
-    if table.empty:
-        raise ValueError("no point has finished")
     keys = [key for key in run.axes if key not in ("seed", "sweep.shard")] or run.axes or ["job"]
     for key in keys:
         if table[key].dtype == bool or not pd.api.types.is_numeric_dtype(table[key]):

@@ -1,20 +1,26 @@
 """One run of a linear network over time, as in Figure 1 of Fritz (2020)."""
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from __future__ import annotations
 
-from snnrun.figures.registry import figure
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from snnrun.figures.registry import Needs, figure
 from snnrun.figures.style import BLACK, COLOURS, GREY, legend_beside, panels, time_label
 from snnrun.runs.reader import Run
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+TRACKING = Needs(arrays=("x", "x_hat", "v", "decoder"))
 _MOST_DIMENSIONS = 4
 _MOST_VOLTAGES = 6
 _MOST_SPIKES = 50_000
 
 
-@figure("fig1")
-@figure("trajectory")
+@figure("trajectory", TRACKING)
 def trajectory(run: Run) -> Figure:
     """The estimate beside the target, the error, and the voltages or, for many neurons, spikes."""
     arrays = run.arrays

@@ -1,1 +1,1 @@
-"""One file for each model, named as in ``model=NAME`` and imported only when asked for."""
+"""The registry, and a package for each family of networks."""

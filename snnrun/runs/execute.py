@@ -14,11 +14,12 @@ import numpy as np
 from snnrun._version import __version__
 from snnrun.analysis.seeds import over_seeds
 from snnrun.config import tree
-from snnrun.config.files.binary import read_archive
 from snnrun.config.inputs import CHECKPOINT
 from snnrun.config.limits import UNLIMITED
 from snnrun.config.sweeps import Point, Sweep, own_points, read_sweep
 from snnrun.errors import InputError
+from snnrun.files.binary import read_archive
+from snnrun.files.storage import write_arrays, write_json, write_table
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.fingerprints import fingerprints
@@ -26,7 +27,6 @@ from snnrun.runs.outcomes import CLOSING, OK, Outcome, overall, table_rows
 from snnrun.runs.pipeline import Result, check_any
 from snnrun.runs.pool import Keeper, run_points
 from snnrun.runs.reader import load_run
-from snnrun.runs.storage import write_arrays, write_json, write_table
 
 Progress = Callable[[float, int], None]
 
@@ -131,8 +131,7 @@ def _facts(config: Mapping[str, Any], points: Sequence[Point]) -> dict[str, Any]
     facts = {"model": _common(names), "seed": config.get("seed", 0)}
     with suppress(InputError):
         spec, model = check_any(points)
-        in_seconds = getattr(spec.system, "tau_s", None)
-        facts["time_unit"] = model.time_unit or ("s" if in_seconds else "tau_s")
+        facts["time_unit"] = model.time_unit or ("s" if spec.system.tau_s else "tau_s")
         facts["plots"] = ["sweep"] if read_sweep(config).axes else list(model.plots)
     return facts
 

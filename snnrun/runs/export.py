@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from snnrun.config.files.yaml_files import to_yaml
 from snnrun.errors import InputError
+from snnrun.files.storage import atomically, write_cells, write_table
+from snnrun.files.yaml_files import to_yaml
 from snnrun.runs import folder as layout
 from snnrun.runs.reader import Run, sample_columns
-from snnrun.runs.storage import atomically, write_cells, write_table
 
 _IN_SAMPLES = ("t", "x", "x_hat", "v", "v_neurons")
 

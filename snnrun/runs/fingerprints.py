@@ -8,6 +8,7 @@ from pathlib import Path
 from snnrun.config.inputs import digest, map_sources
 from snnrun.config.sweeps import Point
 from snnrun.errors import InputError
+from snnrun.models.registry import file_keys
 
 _WITHOUT_EFFECT = ("limits", "sweep", "output")
 
@@ -23,7 +24,7 @@ def fingerprints(folder: Path, points: Sequence[Point]) -> dict[int, str]:
 
     def of(point: Point) -> str:
         config = {key: value for key, value in point.config.items() if key not in _WITHOUT_EFFECT}
-        text = json.dumps(map_sources(config, contents), sort_keys=True, default=str)
+        text = json.dumps(map_sources(config, file_keys(), contents), sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     return {point.index: of(point) for point in points}

@@ -8,14 +8,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from snnrun.config.files import arrays
-from snnrun.config.files.yaml_files import read_yaml, to_yaml
 from snnrun.config.inputs import CHECKPOINT, map_sources
 from snnrun.config.limits import read_limits
 from snnrun.errors import InputError
+from snnrun.files import arrays
+from snnrun.files.storage import atomically, write_json, write_text
+from snnrun.files.yaml_files import read_yaml, to_yaml
+from snnrun.models.registry import file_keys
 from snnrun.runs.journal import JOURNAL
 from snnrun.runs.outcomes import UNFINISHED
-from snnrun.runs.storage import atomically, write_json, write_text
 
 # Raise this with any change that an older reader could not follow, and migrate in the reader.
 FORMAT = 1
@@ -110,7 +111,7 @@ def furnish(folder: Path, config: Mapping[str, Any]) -> None:
             copies[source] = name
         return copies[source]
 
-    write_text(folder / CONFIG, to_yaml(map_sources(config, copy)))
+    write_text(folder / CONFIG, to_yaml(map_sources(config, file_keys(), copy)))
     write_json(folder / SUMMARY, {"format": FORMAT, "status": UNFINISHED})
 
 
@@ -123,7 +124,7 @@ def read_config(folder: Path) -> dict[str, Any]:
 
 def located(config: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Return a folder's config with the full paths of its files."""
-    return map_sources(config, lambda path: folder / path)
+    return map_sources(config, file_keys(), lambda path: folder / path)
 
 
 def point_file(folder: Path, point: int, name: str, swept: bool) -> Path:

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from snnrun.files.storage import write_json
 from snnrun.runs import folder as layout
 from snnrun.runs.execute import write_tables
 from snnrun.runs.outcomes import UNFINISHED, overall
 from snnrun.runs.reader import load_run
-from snnrun.runs.storage import write_json
 
 Job = tuple[str, dict[str, Any], Mapping[str, Any]]
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from snnrun import analysis, engines
-from snnrun.config.spec import Spec, read_spec
 from snnrun.config.sweeps import Point
-from snnrun.engines.recording import Monitor
+from snnrun.engines.families import family_of
 from snnrun.errors import InputError
-from snnrun.networks.registry import Model, find_model
+from snnrun.models.family import Blueprint, Monitor
+from snnrun.models.registry import Model, file_keys, find_model
+from snnrun.models.spec import Spec, read_spec
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Result:
 
 def check(config: Mapping[str, Any]) -> tuple[Spec, Model]:
     """Check all that can be checked without building the network."""
-    spec = read_spec(config)
+    spec = read_spec(config, file_keys())
     model = find_model(spec.model)
     model.read_options(spec)
     return spec, model
@@ -60,12 +60,13 @@ def check_any(points: Iterable[Point]) -> tuple[Spec, Model]:
     raise refusal or InputError("sweep", "has no points. Give it some.")
 
 
-def simulate_network(spec: Spec, network: Any, monitor: Monitor) -> Result:
+def simulate_network(spec: Spec, network: Blueprint, monitor: Monitor) -> Result:
     """Simulate and measure a network that was built from `spec`."""
-    recording = engines.simulate(network, spec.sim, spec.limits, monitor)
+    family = family_of(network)
+    recording = family.simulate(network, spec.sim, spec.limits, monitor)
     metrics = {
         name: None if value is None or not math.isfinite(value) else _plain(value)
-        for name, value in analysis.measure(spec, network, recording).items()
+        for name, value in family.measure(spec, network, recording).items()
     }
     return Result(
         metrics,
@@ -79,7 +80,7 @@ def simulate_network(spec: Spec, network: Any, monitor: Monitor) -> Result:
 
 def simulate_config(config: Mapping[str, Any], monitor: Monitor) -> Result:
     """Check, build, simulate and measure."""
-    spec = read_spec(config)
+    spec = read_spec(config, file_keys())
     return simulate_network(spec, find_model(spec.model).build(spec), monitor)
 
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from snnrun.config.sweeps import Point
-from snnrun.engines.recording import Monitor
+from snnrun.models.family import Monitor
 from snnrun.runs.outcomes import Outcome
 from snnrun.runs.pipeline import Result, simulate_config
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from snnrun.config.files.binary import read_archive
 from snnrun.config.limits import UNLIMITED
 from snnrun.config.sweeps import Point, own_points, read_sweep
-from snnrun.errors import InputError
+from snnrun.errors import InputError, Unsuited
+from snnrun.files.binary import archive_names, read_archive
+from snnrun.files.storage import read_rows
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.outcomes import CLOSING, table_rows
-from snnrun.runs.storage import read_rows
 
 if TYPE_CHECKING:
     import neo
@@ -95,8 +95,15 @@ class Run:
 
     def point(self, row: int) -> dict[str, np.ndarray]:
         """Return the arrays of one row of `table`. A sweep has them with ``sweep.keep=true``."""
-        index = self.points[row].index
-        return self._archive(layout.point_file(self.path, index, layout.ARRAYS, bool(self.axes)))
+        return self._archive(self._point_file(row))
+
+    def array_names(self, row: int) -> list[str]:
+        """Return the names in `point`, or none if that row's arrays were not kept."""
+        file = self._point_file(row)
+        return archive_names(file) if file.is_file() else []
+
+    def _point_file(self, row: int) -> Path:
+        return layout.point_file(self.path, self.points[row].index, layout.ARRAYS, bool(self.axes))
 
     def _archive(self, path: Path) -> dict[str, np.ndarray]:
         if not path.is_file():
@@ -110,7 +117,7 @@ class Run:
     def derived(self, name: str) -> "pd.DataFrame":
         """Return the table ``name.csv`` that an experiment made."""
         if not (self.path / f"{name}.csv").is_file():
-            raise InputError(self.path, f"has no {name}.csv. Add it to output.tables.")
+            raise Unsuited(f"it needs the table {name}, in output.tables")
         return as_frame(read_rows(self.path / f"{name}.csv"), self.axes)
 
     @property

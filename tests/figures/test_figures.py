@@ -47,7 +47,7 @@ def test_the_points_lie_on_the_theory(launch, number):
 def test_plot_draws_from_the_folder_alone(launch, command, monkeypatch, overrides, name):
     folder = launch(*overrides).run.path
     assert not (folder / "figures").exists()
-    monkeypatch.delattr("snnrun.engines.simulate")
+    monkeypatch.delattr("snnrun.runs.pipeline.family_of")
     assert command("plot", folder).status == 0
     assert (folder / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 
 import snnrun
-from snnrun.runs import execute, journal, storage
+from snnrun.files import storage
+from snnrun.runs import execute, journal
 
 SNNRUN = [sys.executable, "-m", "snnrun", "output.figures=false"]
 SLOW = [

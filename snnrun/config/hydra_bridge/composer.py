@@ -21,6 +21,7 @@ from omegaconf import DictConfig, OmegaConf
 from snnrun.config import presets, tree
 from snnrun.config.hydra_bridge.messages import translated
 from snnrun.config.hydra_bridge.source import PresetSource, unpacked
+from snnrun.config.inputs import FileKeys
 from snnrun.config.sweeps import grid
 from snnrun.errors import InputError
 
@@ -32,7 +33,7 @@ class Composer:
     folder before it could be checked. So this drives the class behind it.
     """
 
-    def __init__(self, folders: Sequence[Path] = (), name: str = "config") -> None:
+    def __init__(self, files: FileKeys, folders: Sequence[Path] = (), name: str = "config") -> None:
         self.folders, self.name = [folder.absolute() for folder in folders], name
         search = ConfigSearchPathImpl()
         search.append("hydra", "pkg://hydra.conf")
@@ -44,6 +45,7 @@ class Composer:
         search.append("schema", "structured://")
         version.setbase("1.3")
         Plugins.instance()
+        PresetSource.files = files
         SourcesRegistry.instance().register(PresetSource)
         GlobalHydra.instance().clear()
         self.hydra = Hydra.create_main_hydra2("snnrun", search)

@@ -11,8 +11,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from snnrun.config import presets, tree
 from snnrun.config.checks import suggest
-from snnrun.config.files.yaml_files import read_yaml
 from snnrun.errors import InputError
+from snnrun.files.yaml_files import read_yaml
 
 
 @contextmanager

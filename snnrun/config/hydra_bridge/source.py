@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from hydra.core.object_type import ObjectType
 from hydra.plugins.config_source import ConfigResult, ConfigSource
@@ -10,18 +10,20 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from snnrun.config import presets, tree
-from snnrun.config.files.yaml_files import read_yaml
 from snnrun.config.hydra_bridge.safety import require_inert_file
-from snnrun.config.inputs import FILE_KEYS, map_sources
+from snnrun.config.inputs import FileKeys, map_sources
 from snnrun.errors import InputError
+from snnrun.files.yaml_files import read_yaml
 
 # OmegaConf takes seconds over a large inline matrix, so these pass through it as one string.
-_BULKY_KEYS = (*FILE_KEYS, "drive.times", "drive.values")
+_BULKY_KEYS = ("drive.times", "drive.values")
 _BULKY = 400
 
 
 class PresetSource(ConfigSource):
     """The presets under one folder. The provider ``main`` is the packaged one."""
+
+    files: ClassVar[FileKeys] = {}  # Hydra makes the instances, so this cannot be an argument.
 
     def __init__(self, provider: str, path: str) -> None:
         super().__init__(provider, path)
@@ -85,8 +87,8 @@ class PresetSource(ConfigSource):
             places = [folder / path for folder in (file.parent, self.root, Path.cwd())]
             return next((place for place in places if place.exists()), places[0])
 
-        data = map_sources(data, anchored, key)
-        for bulky in _BULKY_KEYS:
+        data = map_sources(data, self.files, anchored, key)
+        for bulky in (*self.files, *_BULKY_KEYS):
             inner = bulky.removeprefix(f"{key}.")
             value = tree.get(data, inner)
             if isinstance(value, list) and (packed := json.dumps(value)).count(",") > _BULKY:
@@ -108,7 +110,7 @@ def _directives(text: str) -> str:
 
 def unpacked(config: dict[str, Any]) -> dict[str, Any]:
     """Return `config` with its large inline matrices as lists again."""
-    for key in _BULKY_KEYS:
+    for key in (*PresetSource.files, *_BULKY_KEYS):
         value = tree.get(config, key)
         if isinstance(value, str) and value.startswith("[") and value.count(",") > _BULKY:
             config = tree.changed(config, {key: json.loads(value)})

@@ -3,7 +3,7 @@
 import numpy as np
 
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim
+from snnrun.config.sim import Sim
 from snnrun.engines.linear.groups import Groups, group_neurons
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, SLOW, Modes
 from snnrun.engines.linear.state import (
@@ -18,7 +18,7 @@ from snnrun.engines.linear.state import (
     Wiring,
 )
 from snnrun.engines.linear.tiles import aligned, from_dense
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
 
 # A voltage that reaches threshold exactly must not pass it by rounding.
 _GUARD = 1 + 1e-13
@@ -163,6 +163,8 @@ def make_state(network: LinearNetwork, modes: Modes, wiring: Wiring) -> State:
     own = N if firing.private else 0
     return State(
         y,
+        aligned(modes.size),
+        aligned(modes.size),
         aligned(modes.size),
         aligned(modes.size),
         aligned(modes.size),

@@ -1,11 +1,11 @@
 """Choose between `step` and `leap`."""
 
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim
+from snnrun.config.sim import Sim
 from snnrun.engines.linear.ladder import rungs_needed
 from snnrun.engines.linear.modes import Modes
 from snnrun.errors import InputError
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
 
 
 def leaps(network: LinearNetwork, modes: Modes, sim: Sim, limits: Limits) -> bool:

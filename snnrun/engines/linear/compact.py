@@ -9,16 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from snnrun.engines.compiling import kernel, part
-from snnrun.engines.lanes import (
-    WIDTH,
-    above,
-    lane,
-    load,
-    store,
-    total,
-    zeros,
-)
+from snnrun.compiling import kernel, part
+from snnrun.engines.lanes import WIDTH, above, lane, load, store, total, zeros
 from snnrun.engines.linear.formulas import climb, end_interval, first_meeting, whole_steps
 from snnrun.engines.linear.ladder import Ladder
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, Modes
@@ -36,7 +28,7 @@ from snnrun.engines.linear.state import (
     Wiring,
 )
 from snnrun.engines.linear.tiles import Tiles, aligned
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
 
 _VOLTAGE, _SLOPE, _CURVE, _BEND, _KICK = range(5)
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim
+from snnrun.config.sim import Sim
 from snnrun.engines.linear.assembly import burst_limit
 from snnrun.engines.linear.state import CROWDED_STEPS, State
 from snnrun.errors import RunError
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
 
 _CALM = "Calm it with model.mu, model.nu, model.refractory or model.spike_cap"
 # Past this a square overflows.

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from snnrun.compiling import compiled
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim, random_stream
-from snnrun.engines.compiling import compiled
+from snnrun.config.sim import Sim
+from snnrun.config.streams import random_stream
 from snnrun.engines.linear import compact, diagnosis, kernel
 from snnrun.engines.linear.assembly import (
     make_schedule,
@@ -21,9 +22,9 @@ from snnrun.engines.linear.ladder import build_ladder
 from snnrun.engines.linear.modes import split_modes
 from snnrun.engines.linear.results import arrays_of, totals_of
 from snnrun.engines.linear.state import BURST, CLOCK, DONE, TAPE_FULL, State, Tape
-from snnrun.engines.recording import Monitor, Recording
 from snnrun.errors import InputError
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.family import Monitor, Recording
 
 # The kernel hands back control after about this many vector operations: some tens of ms.
 _SLICE = 20_000_000

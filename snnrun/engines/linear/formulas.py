@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from snnrun.engines.compiling import part
+from snnrun.compiling import part
 from snnrun.engines.lanes import least, square_root, where_above
 
 # The spikes that the steady-state metrics leave out.

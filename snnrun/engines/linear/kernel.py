@@ -9,16 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from snnrun.engines.compiling import kernel, part
-from snnrun.engines.lanes import (
-    WIDTH,
-    above,
-    lane,
-    load,
-    store,
-    total,
-    zeros,
-)
+from snnrun.compiling import kernel, part
+from snnrun.engines.lanes import WIDTH, above, lane, load, store, total, zeros
 from snnrun.engines.linear.formulas import climb, end_interval, first_meeting, whole_steps
 from snnrun.engines.linear.ladder import Ladder
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, SLOW
@@ -110,8 +102,8 @@ def _suspects(wiring: Wiring, state: State, group: int, n: float) -> range:
             low, high, w = boxes[group, i, 0], boxes[group, i, 1], state.y[i]
             now += max(low * w, high * w)
             if n > 0:
-                w += n * state.first[i]
-                later += max(low * w, high * w) + max(-low, high) * state.third[i] * (n * n / 2)
+                w += n * state.change[i]
+                later += max(low * w, high * w) + max(-low, high) * state.bend[i] * (n * n / 2)
         if now < 1 - 1e-9 and later < 1 - 1e-9:
             return range(0, 0)
         return range(first, min(first + wiring.groups.span, len(state.thresholds) // WIDTH))
@@ -194,7 +186,7 @@ def _shake(fixed: Settings, wiring: Wiring, state: State, noise: np.random.Gener
     """Add one step's voltage noise."""
     for i in range(fixed.N):
         state.private[i] += fixed.noise * noise.standard_normal()
-    _absorb(fixed, wiring, state.private, state.y, SEEN, state.first)
+    _absorb(fixed, wiring, state.private, state.y, SEEN, state.work)
 
 
 @part()
@@ -235,7 +227,7 @@ def _walk(
     steps, errors, crossed = 0, 0.0, 0
     while steps < room and not crossed:
         errors += _squared_error(fixed, y)
-        _take_rung(ladder, 0, y, state.first)
+        _take_rung(ladder, 0, y, state.work)
         _fade(fixed, clock, state, fading)
         crossed = _end_step(fixed, clock, wiring, state, noise)
         steps += 1
@@ -252,8 +244,8 @@ def _quiet_in_tile(
     for strip in range(encoders.starts[tile], encoders.starts[tile + 1]):
         weights, i = load(encoders.data, strip), encoders.columns[strip]
         V = V + weights * state.y[i]
-        slope = slope + weights * state.first[i]
-        bend = bend + abs(weights) * state.third[i]
+        slope = slope + weights * state.change[i]
+        bend = bend + abs(weights) * state.bend[i]
     if fixed.costs:
         # A penalty fades ever more slowly, so its tangent is a bound.
         penalty = load(state.penalties, tile) * clock.history_scale
@@ -280,7 +272,7 @@ def _quiet_steps(fixed: Settings, clock: Any, ladder: Ladder, wiring: Wiring, st
     V + n·slope + n²·bend/2. That parabola is convex: where it is below threshold at n, it is so
     at every step before. Near a crossing this is Newton's method from the safe side.
     """
-    change, curve, bound = state.first, state.second, state.third
+    change, curve, bound = state.change, state.curve, state.bend
     for tile in range(len(state.y) // WIDTH):
         store(change, tile, _tile_times(ladder.increments, 0, tile, state.y))
         store(curve, tile, abs(_tile_times(ladder.increments, ladder.squared, tile, state.y)))
@@ -307,7 +299,7 @@ def _jump(fixed: Settings, clock: Any, ladder: Ladder, state: State, steps: int)
             rung = place + (steps & digits)
             for tile in range(len(y) // WIDTH):
                 errors = errors + load(y, tile) * _tile_times(ladder.gramians, rung, tile, y)
-            _take_rung(ladder, rung, y, state.first)
+            _take_rung(ladder, rung, y, state.work)
         steps, place = steps >> ladder.bits, place + digits
     return max(total(errors), 0.0)
 
@@ -315,7 +307,7 @@ def _jump(fixed: Settings, clock: Any, ladder: Ladder, state: State, steps: int)
 @part(inline=False)
 def _flow(fixed: Settings, ladder: Ladder, state: State, duration: float) -> None:
     """Move y over a part of a step, by a Taylor series summed until it changes no more."""
-    y, term, product = state.y, state.first, state.second
+    y, term, product = state.y, state.work, state.spare
     if duration == fixed.dt:
         _take_rung(ladder, 0, y, term)
         return
@@ -375,7 +367,7 @@ def _deliver(
     fixed: Settings, wiring: Wiring, state: State, synapses: np.random.Generator, sender: int
 ) -> None:
     """Offer a spike to every neuron in turn and then to the read-out. Each may miss it."""
-    y, fast, slow = state.y, state.first, state.second
+    y, fast, slow = state.y, state.work, state.spare
     reliable = fixed.p_transmit == 1
     for i in range(fixed.d):
         fast[i] = fixed.weight * wiring.decoders[sender, i]
@@ -393,8 +385,8 @@ def _deliver(
         for i in range(fixed.d):
             y[READOUT * fixed.d + i] += fast[i]
             y[ERROR * fixed.d + i] -= fast[i]
-    _absorb(fixed, wiring, state.private, y, SEEN, state.first)
-    _absorb(fixed, wiring, state.slow, y, SLOW, state.first)
+    _absorb(fixed, wiring, state.private, y, SEEN, state.work)
+    _absorb(fixed, wiring, state.slow, y, SLOW, state.work)
 
 
 @part()
@@ -423,7 +415,7 @@ def _spike(
         return
     state.private[neuron] -= wiring.resets[neuron]
     if fixed.delay:
-        _absorb(fixed, wiring, state.private, y, SEEN, state.first)
+        _absorb(fixed, wiring, state.private, y, SEEN, state.work)
     else:
         _deliver(fixed, wiring, state, synapses, neuron)
 
@@ -483,7 +475,7 @@ def _next_poisson(fixed: Settings, clock: Any, wiring: Wiring, state: State, rng
     """
     if not clock.hazard > 0:
         return -1
-    rates, summed = state.first, 0.0
+    rates, summed = state.work, 0.0
     _multiply(wiring.encoders, 0, state.y, rates)
     for axis in range(2 * fixed.d):
         summed += max(rates[axis], 0.0)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from snnrun.design.basis import is_diagonal
 from snnrun.engines.linear.tiles import Tiles, from_entries
-from snnrun.networks.basis import is_diagonal
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
 
 SEEN, READOUT, ERROR, SLOW = range(4)
 

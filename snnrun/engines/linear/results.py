@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from snnrun.config.spec import Sim
+from snnrun.config.sim import Sim
 from snnrun.engines.linear.formulas import TRANSIENT_SPIKES
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN
 from snnrun.engines.linear.state import Tape
 from snnrun.engines.linear.traces import filtered
-from snnrun.networks.linear import LinearNetwork
+from snnrun.models.coding.network import LinearNetwork
 
 
 def arrays_of(

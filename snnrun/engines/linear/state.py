@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snnrun.compiling import edition
 from snnrun.engines import lanes
-from snnrun.engines.compiling import edition
 from snnrun.engines.linear import formulas, modes
 from snnrun.engines.linear.groups import Groups
 from snnrun.engines.linear.tiles import Tiles
@@ -118,8 +118,12 @@ class State(NamedTuple):
 
     Attributes
     ----------
-    y, first, second, third
-        The low-rank state, and room for three more like it.
+    y
+        The low-rank state.
+    change, curve, bend
+        Δy, |Δ²y|, and the bound on Δ²w to come, as the last look ahead left them.
+    work, spare
+        Room for two more like y, which hold nothing from one part of the kernel to the next.
     thresholds
         Infinite while a neuron cannot fire.
     penalties
@@ -133,9 +137,11 @@ class State(NamedTuple):
     """
 
     y: np.ndarray
-    first: np.ndarray
-    second: np.ndarray
-    third: np.ndarray
+    change: np.ndarray
+    curve: np.ndarray
+    bend: np.ndarray
+    work: np.ndarray
+    spare: np.ndarray
     thresholds: np.ndarray
     penalties: np.ndarray
     private: np.ndarray

@@ -3,17 +3,17 @@
 import numpy as np
 
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim
-from snnrun.engines.stdp.state import State
+from snnrun.config.sim import Sim
+from snnrun.engines.stdp.state import Snapshot
 from snnrun.errors import RunError
-from snnrun.networks.stdp import Poisson, StdpNetwork
+from snnrun.models.stdp.network import Poisson, StdpNetwork
 
 # Sound weights pass their bounds, 0 and 1, by one update at most.
 _DIVERGED = 1e3
 
 
 def require_sound(
-    network: StdpNetwork, state: State, spikes: int, now: float, limits: Limits
+    network: StdpNetwork, state: Snapshot, spikes: int, now: float, limits: Limits
 ) -> None:
     """Stop a run that has diverged, or fired too often, by the time `now` in seconds."""
     if not -_DIVERGED < state.weights.min() <= state.weights.max() < _DIVERGED:

@@ -6,14 +6,14 @@ from array import array
 
 import numpy as np
 
+from snnrun.compiling import prepare
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim
-from snnrun.engines.compiling import prepare
-from snnrun.engines.recording import Monitor, Recording
+from snnrun.config.sim import Sim
 from snnrun.engines.stdp import diagnosis, kernel
-from snnrun.engines.stdp.state import State, make_settings, make_state
+from snnrun.engines.stdp.state import Snapshot, make_settings, make_state
 from snnrun.errors import InputError
-from snnrun.networks.stdp import Pairs, StdpNetwork
+from snnrun.models.family import Monitor, Recording
+from snnrun.models.stdp.network import Pairs, StdpNetwork
 
 CHECKPOINT_SECONDS = 10.0
 
@@ -34,7 +34,7 @@ def simulate(network: StdpNetwork, sim: Sim, limits: Limits, monitor: Monitor) -
             raise InputError(
                 "checkpoint.npz", "was made with another config. Delete it to start afresh."
             )
-        state = State(*(np.array(saved[name], order="C") for name in State._fields))
+        state = Snapshot(*(np.array(saved[name], order="C") for name in Snapshot._fields))
         spike_steps.extend(saved["spike_steps"].tolist())
 
     def save() -> None:
@@ -74,7 +74,7 @@ def _identity(network: StdpNetwork, sim: Sim) -> np.ndarray:
 
 
 def _arrays(
-    network: StdpNetwork, sim: Sim, state: State, spike_steps: np.ndarray
+    network: StdpNetwork, sim: Sim, state: Snapshot, spike_steps: np.ndarray
 ) -> dict[str, np.ndarray]:
     arrays = {
         "t": state.sample_steps * sim.dt,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from snnrun import plasticity
-from snnrun.engines.compiling import kernel
-from snnrun.engines.stdp.state import State
+from snnrun.compiling import kernel
+from snnrun.engines.stdp.state import Snapshot
 
 _cumulative = kernel(inline=True)(plasticity._cumulative)
 _nearest = kernel(inline=True)(plasticity._nearest)
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-100
 
 @kernel()
 def run(
-    settings: np.ndarray, state: State, arrivals: np.ndarray, last_step: int, fired: np.ndarray
+    settings: np.ndarray, state: Snapshot, arrivals: np.ndarray, last_step: int, fired: np.ndarray
 ) -> int:
     """Advance to `last_step`, and return how many steps with a spike were put in `fired`.
 
@@ -94,7 +94,7 @@ def _flushed(value: float) -> float:
 
 
 @kernel(inline=True)
-def _record(state: State, sample: int, v: float, fade: float) -> None:
+def _record(state: Snapshot, sample: int, v: float, fade: float) -> None:
     state.v_samples[sample, 0] = v
     for column in range(len(state.sampled_inputs)):
         i = state.sampled_inputs[column]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from snnrun import plasticity
+from snnrun.compiling import edition
 from snnrun.config.limits import Limits
-from snnrun.config.spec import Sim
-from snnrun.engines.compiling import edition
-from snnrun.networks.stdp import Pairs, StdpNetwork
+from snnrun.config.sim import Sim
+from snnrun.models.stdp.network import Pairs, StdpNetwork
 
 _NUMBERS = (
     "g_max", "v_rest", "v_threshold", "v_reset", "v_synapse", "leak", "g_decay", "g_mean",
@@ -25,7 +25,7 @@ SETTINGS = np.dtype(
 )
 
 
-class State(NamedTuple):
+class Snapshot(NamedTuple):
     """A simulation after some step.
 
     Attributes
@@ -75,12 +75,12 @@ def make_settings(network: StdpNetwork, dt: float) -> np.ndarray:
     return np.array([tuple(values[name] for name in SETTINGS.names or ())], SETTINGS)
 
 
-def make_state(network: StdpNetwork, sim: Sim, limits: Limits) -> State:
+def make_state(network: StdpNetwork, sim: Sim, limits: Limits) -> Snapshot:
     """Return the neuron at rest before the first step, with that moment recorded."""
     N, v_rest = len(network.weights), network.neuron.v_rest
     steps, inputs = sim.sample_steps(), sim.recorded_neurons(N)
     limits.require("values", 2 * len(steps) * len(inputs), "sim.samples", "recorded values")
-    return State(
+    return Snapshot(
         counters=np.array([0, 1], np.int64),
         cell=np.array([v_rest, 0.0, 0.0, 1.0]),
         weights=network.weights.copy(),

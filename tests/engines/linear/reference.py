@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag, expm
 from scipy.optimize import nnls
 
-from snnrun.config.spec import random_stream
+from snnrun.config.streams import random_stream
 
 
 def drive_pieces(drive, m):

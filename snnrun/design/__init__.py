@@ -1,0 +1,1 @@
+"""Choose a network's decoder and its basis."""

@@ -1,0 +1,137 @@
+"""The ``decoder`` section: the matrix D, whose column j is what neuron j stands for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from snnrun.config.checks import count, matrix, option, positive, shape_of, vector
+from snnrun.config.limits import Limits
+from snnrun.errors import InputError
+from snnrun.systems.kinds import matrix_file
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoder:
+    """A recipe for D."""
+
+    scale: float = option(positive, 1.0)
+
+    @property
+    def dimensions(self) -> int | None:
+        """The number of rows, if the recipe itself fixes it."""
+        return None
+
+    @property
+    def key(self) -> str:
+        """The key to blame for too few neurons or too low a rank."""
+        return "decoder.N"
+
+    def build(self, d: int, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+        """Return D, of shape (d, N)."""
+        N = self._neurons(d)
+        limits.require("neurons", N, self.key, "neurons")
+        limits.require("values", N * d, self.key, "entries of the decoder")
+        D = self._columns(d, N, rng)
+        if not 1e-60 < self.scale * float(np.abs(D).max()) < 1e60:
+            raise InputError(
+                "decoder.scale" if D.any() else self.key,
+                "makes the decoder zero, or too far from 1 to compute with. "
+                "Keep its entries between 1e-60 and 1e60.",
+            )
+        return self.scale * D
+
+    def _neurons(self, d: int) -> int:
+        raise NotImplementedError
+
+    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Sized(Decoder):
+    N: int | None = option(count(), None)
+    per_dimension: int = option(count(), 2)
+
+    def _neurons(self, d: int) -> int:
+        return self.per_dimension * d if self.N is None else self.N
+
+
+class _Identity(_Sized):
+    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+        return np.eye(d, N)
+
+
+class _Axes(_Sized):
+    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+        if N % (2 * d):
+            raise InputError(
+                "decoder.N",
+                f"is {N}, but decoder=axes has 2d = {2 * d} neurons to a copy of [I, −I]. "
+                f"Give a multiple of {2 * d}.",
+            )
+        return np.tile(np.eye(d, 2 * d) - np.eye(d, 2 * d, d), N // (2 * d))
+
+
+class _Random(_Sized):
+    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+        # Drawn neuron by neuron, so that a larger N keeps the first columns.
+        columns = rng.standard_normal((N, d)).T
+        return columns / np.linalg.norm(columns, axis=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Ring(_Sized):
+    radii: np.ndarray | None = option(vector, None)
+
+    @property
+    def dimensions(self) -> int:
+        return 2
+
+    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+        radii = np.ones(1) if self.radii is None else self.radii
+        if d != 2:
+            raise InputError(
+                "decoder",
+                f"a ring has 2 dimensions, but the system has {d}. Use decoder=random or axes.",
+            )
+        if N % len(radii):
+            raise InputError(
+                "decoder.N",
+                f"is {N}, which {len(radii)} rings cannot share. Give a multiple of {len(radii)}.",
+            )
+        angles = np.linspace(0, 2 * np.pi, N // len(radii), endpoint=False)
+        return np.kron(np.array([np.cos(angles), np.sin(angles)]), radii)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Matrix(Decoder):
+    D: np.ndarray = option(matrix, file=matrix_file("D"))
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.D)
+
+    @property
+    def key(self) -> str:
+        return "decoder.D"
+
+    def _neurons(self, d: int) -> int:
+        return self.D.shape[1]
+
+    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+        if len(self.D) != d:
+            raise InputError(
+                "decoder.D",
+                f"is {shape_of(self.D)}, but the system has {d} dimensions. "
+                f"Give it {d} rows, and a column for each neuron.",
+            )
+        return self.D
+
+
+KINDS: dict[str, type[Decoder]] = {
+    "identity": _Identity,
+    "axes": _Axes,
+    "ring": _Ring,
+    "random": _Random,
+    "matrix": _Matrix,
+}

@@ -1,0 +1,80 @@
+"""The table of families. An engine is imported when it is first used, since numba is slow to."""
+
+from typing import TypeVar, cast
+
+from snnrun.config.limits import Limits
+from snnrun.config.sim import Sim
+from snnrun.errors import InputError
+from snnrun.models.coding import metrics as coding
+from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.family import COMMON_METRICS, Blueprint, Family, Metric, Monitor, Recording
+from snnrun.models.learners import metrics as learners
+from snnrun.models.learners.network import LearningNetwork
+from snnrun.models.stdp import metrics as stdp
+from snnrun.models.stdp.network import StdpNetwork
+
+_Network = TypeVar("_Network", bound=Blueprint)
+_FAMILIES: dict[type[Blueprint], Family[Blueprint]] = {}
+
+
+def register_family(kind: type[_Network], family: Family[_Network]) -> None:
+    """Have `family` simulate and measure the networks of the type `kind`."""
+    _FAMILIES[kind] = cast(Family[Blueprint], family)
+
+
+def family_of(network: Blueprint) -> Family[Blueprint]:
+    """Return the family of a network's type, or of its nearest base."""
+    for kind in type(network).__mro__:
+        if kind in _FAMILIES:
+            return _FAMILIES[kind]
+    raise InputError(
+        "model", f"built a {type(network).__name__}, which has no family. Register one."
+    )
+
+
+def known_metrics() -> dict[str, Metric]:
+    """Return the metrics of all families, by name."""
+    own = {name: metric for family in _FAMILIES.values() for name, metric in family.metrics.items()}
+    return COMMON_METRICS | own
+
+
+class _Coding:
+    metrics, measure = coding.METRICS, staticmethod(coding.measure)
+
+    def simulate(
+        self, network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor
+    ) -> Recording:
+        from snnrun.engines.linear import simulate
+
+        return simulate(network, sim, limits, monitor)
+
+
+register_family(LinearNetwork, _Coding())
+
+
+class _Learners:
+    metrics, measure = learners.METRICS, staticmethod(learners.measure)
+
+    def simulate(
+        self, network: LearningNetwork, sim: Sim, limits: Limits, monitor: Monitor
+    ) -> Recording:
+        from snnrun.engines.learners import simulate
+
+        return simulate(network, sim, limits, monitor)
+
+
+register_family(LearningNetwork, _Learners())
+
+
+class _Stdp:
+    metrics, measure = stdp.METRICS, staticmethod(stdp.measure)
+
+    def simulate(
+        self, network: StdpNetwork, sim: Sim, limits: Limits, monitor: Monitor
+    ) -> Recording:
+        from snnrun.engines.stdp import simulate
+
+        return simulate(network, sim, limits, monitor)
+
+
+register_family(StdpNetwork, _Stdp())

@@ -1,0 +1,118 @@
+"""The engine of the learning networks: train, then test beside two untrained controls."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from snnrun.config.limits import Limits
+from snnrun.config.sim import Sim
+from snnrun.engines.learners.circuit import Circuit
+from snnrun.engines.learners.training import train
+from snnrun.engines.learners.trial import Trial, run_trial
+from snnrun.errors import InputError
+from snnrun.models.family import Monitor, Recording
+from snnrun.models.learners.network import LearningNetwork, Weights
+
+__all__ = ["simulate"]
+
+
+def simulate(network: LearningNetwork, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
+    """Train for ``sim.T`` seconds, and test on fresh input with feedback and plasticity off.
+
+    The untrained network takes the same test twice: without feedback, and with it.
+    """
+    dt = sim.dt
+    cue, steps = round(network.curriculum.cue / dt), round(network.curriculum.test / dt)
+    recorded = sim.recorded_neurons(len(network.weights.bias))
+    _check(network, sim, limits, steps, len(recorded))
+    sampled = np.rint(np.linspace(0, steps - 1, min(sim.samples, steps))).astype(np.int64)
+    training = sim.steps if network.plasticity else 0
+
+    def reporter(trials: int | None) -> Callable[[int], None]:
+        before = 0 if trials is None else training + trials * steps
+        return lambda done: monitor.progress((before + done) / (training + 3 * steps))
+
+    def test(number: int, weights: Weights, gain: float, neurons: np.ndarray | None) -> Trial:
+        circuit = Circuit(network, weights, network.curriculum.testing, dt, neurons)
+        for _ in circuit.run(cue, network.gain):
+            reporter(number)(0)
+        return run_trial(circuit, steps, gain, sampled, limits, reporter(number))
+
+    learner = Circuit(network, network.weights, network.curriculum.training, dt)
+    started = time.perf_counter()
+    curve, totals = train(learner, network, training, dt, monitor, reporter(None))
+    trained = test(0, learner.weights, 0.0, recorded)
+    untrained = test(1, network.naive, 0.0, None)
+    guided = test(2, network.naive, network.gain, None)
+    seconds = time.perf_counter() - started
+
+    times = (cue + 1 + np.arange(steps)) * dt
+    arrays = {
+        "t": times[sampled],
+        "x": trained.reference[sampled],
+        "x_hat": trained.prediction[sampled],
+        "v": trained.voltage,
+        "v_neurons": recorded,
+        "spike_times": times[trained.spike_steps],
+        "spike_neurons": recorded[trained.spike_columns],
+        "decoder": learner.weights.readout * -np.expm1(-dt / network.tau_s) / dt,
+        "test_t": times,
+        "test_c": trained.command,
+        "test_x": trained.reference,
+        "test_x_hat": trained.prediction,
+        "test_x_untrained": untrained.prediction,
+        **curve,
+    }
+    totals |= {
+        "spikes": trained.spikes,
+        "test_target": float(np.sum(trained.reference**2)),
+        "open_loop_error": trained.squared_error,
+        "untrained_error": untrained.squared_error,
+        "feedback_only_error": guided.squared_error,
+    }
+    farthest = max(totals.pop("farthest"), np.linalg.norm(trained.reference, axis=1).max())
+    strongest = np.linalg.norm(trained.command, axis=1).max()
+    warnings = _warnings(network, farthest, strongest, totals)
+    return Recording("step", arrays, totals, seconds, warnings)
+
+
+def _check(network: LearningNetwork, sim: Sim, limits: Limits, steps: int, recorded: int) -> None:
+    if sim.engine == "leap":
+        raise InputError(
+            "sim.engine", "cannot be leap for a network that learns. Use auto or step."
+        )
+    if sim.dt > network.lif.refractory:
+        raise InputError(
+            "sim.dt",
+            f"is {sim.dt:g} s, longer than the refractory period of {network.lif.refractory:g} s, "
+            "so spikes would be lost. Give a step no longer than model.refractory.",
+        )
+    if steps < 1:
+        raise InputError("model.test", f"is shorter than sim.dt = {sim.dt:g}. Give a longer test.")
+    d, m = network.curriculum.target.B.shape
+    limits.require("values", steps * (3 * d + m), "model.test", "recorded values")
+    limits.require("values", min(sim.samples, steps) * recorded, "sim.neurons", "recorded voltages")
+
+
+def _warnings(
+    network: LearningNetwork, farthest: float, strongest: float, totals: dict[str, float]
+) -> list[str]:
+    warnings = list(network.warnings)
+    if farthest > 1.5 * network.curriculum.radius:
+        warnings.append(
+            f"The target reached a length of {farthest:.3g}, but the network represents only "
+            f"{network.curriculum.radius:.3g}. Raise model.radius, or give a weaker command."
+        )
+    if strongest > 1.5 * network.curriculum.command_radius:
+        warnings.append(
+            f"The test's command reached a length of {strongest:.3g}, but the network represents "
+            f"only {network.curriculum.command_radius:.3g}. "
+            "Weaken it, or raise model.command_radius."
+        )
+    if totals["closed_loop_error"] > 0.25 * totals["closed_loop_target"] > 0:
+        warnings.append(
+            "Even with feedback, the error at the end of training was over half the target. "
+            "Lower model.learning_rate, or choose a model.gain nearer its default."
+        )
+    return warnings

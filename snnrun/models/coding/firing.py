@@ -1,0 +1,63 @@
+"""The spike rule of a linear network, and the stresses that can be put on it."""
+
+from dataclasses import dataclass
+
+from snnrun.config.checks import (
+    count,
+    flag,
+    list_of,
+    non_negative,
+    one_of,
+    option,
+    probability,
+    section,
+)
+from snnrun.errors import InputError
+
+
+@dataclass(frozen=True)
+class Death:
+    """From `time` on, the listed `neurons`, or a random `fraction` of all, never fire again."""
+
+    time: float = option(non_negative)
+    neurons: tuple[int, ...] = option(list_of(count(0)), ())
+    fraction: float = option(probability, 0.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Firing:
+    """The keys of ``model`` that all linear networks share. The defaults are the ideal network."""
+
+    mu: float = option(non_negative, 0.0)
+    nu: float = option(non_negative, 0.0)
+    p_transmit: float = option(probability, 1.0)
+    compensate: bool = option(flag, False)
+    noise: float = option(non_negative, 0.0)
+    refractory: float = option(non_negative, 0.0)
+    delay: float = option(non_negative, 0.0)
+    losses: tuple[Death, ...] = option(list_of(section(Death)), ())
+    spike_cap: int | None = option(count(), None)
+    spike_rule: str = option(one_of("greedy", "together"), "greedy")
+
+    def __post_init__(self) -> None:
+        if self.compensate and self.p_transmit == 0:
+            raise InputError(
+                "model.compensate", "cannot scale by 1/p at model.p_transmit=0. Turn it off."
+            )
+        if self.spike_cap and self.spike_rule == "together":
+            raise InputError(
+                "model.spike_cap",
+                "cannot choose among neurons that fire together. Use model.spike_rule=greedy.",
+            )
+
+    @property
+    def private(self) -> bool:
+        """Whether neurons can disagree about the error, so that each needs a voltage of its own."""
+        return self.p_transmit < 1 or self.noise > 0 or self.delay > 0
+
+    @property
+    def ideal(self) -> bool:
+        """Whether the closed forms can hold."""
+        costs = self.mu or self.nu
+        rule = self.refractory or self.losses or self.spike_cap or self.spike_rule != "greedy"
+        return not (costs or rule or self.private)

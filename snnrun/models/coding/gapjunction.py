@@ -1,0 +1,21 @@
+"""The gap-junction network (Fritz 2020, eq. 5.8): predictive coding without assuming x̂ = x."""
+
+import numpy as np
+
+from snnrun.models.coding.firing import Firing
+from snnrun.models.coding.network import LinearNetwork, linear_network
+from snnrun.models.registry import register_model
+from snnrun.models.spec import Spec
+
+
+@register_model("gapjunction", Firing)
+def build(spec: Spec, options: Firing) -> LinearNetwork:
+    """V̇ = DᵀA(Dᵀ)⁺V + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
+    A = spec.linear_system().A
+    D = spec.decoder_matrix(len(A))
+    if np.linalg.matrix_rank(D) == len(A):
+        return linear_network(spec, options, D, A)
+    # (Dᵀ)⁺V recovers only the part of the error that lies in the range of D.
+    visible = D @ np.linalg.pinv(D, rtol=max(D.shape) * np.finfo(float).eps)
+    hidden = np.eye(len(A)) - visible
+    return linear_network(spec, options, D, visible @ A @ visible - hidden)

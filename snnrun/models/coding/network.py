@@ -1,0 +1,149 @@
+"""The family of networks that are linear and of low rank between spikes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from snnrun.config.streams import random_stream
+from snnrun.design.basis import shared_basis
+from snnrun.errors import InputError
+from snnrun.models.coding.firing import Firing
+from snnrun.models.family import Blueprint
+from snnrun.models.spec import Spec
+from snnrun.systems.signals import Signal
+from snnrun.systems.system import System
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinearNetwork(Blueprint):
+    """A network of N neurons that follows a d-dimensional linear system.
+
+    With spikes o, input b and C = A + I/τ::
+
+        target       ẋ = Ax + b + feedthrough·ḃ·τ
+        read-out     x̂˙ = −x̂/τ + Do
+        seen error   ẇ = Lw + Cx̂ + b + feedthrough·ḃ·τ − Do
+        history      ḟ = −f/τ_history + o
+        voltage      V = gain·(Dᵀw − μf), with threshold gain·(‖D_j‖² + μ + ν)/2
+
+    The network never reads x: w equals x − x̂ only as a consequence of L = A.
+
+    Attributes
+    ----------
+    A, L
+        Of shape (d, d).
+    D
+        What a spike of each neuron adds to x̂, of shape (d, N).
+    input
+        b = Bc, with d entries.
+    x0, r0
+        The target's start, and the filtered spike trains r(0) = f(0), of shapes (d,) and (N,).
+    gain
+        The scale of each neuron's voltage, of shape (N,), or 1.
+    basis
+        The orthonormal U, of shape (d, d), if all of the above is written in it.
+    tau, tau_history
+        τ, and τ_history if it differs.
+    private_leak
+        The rate, in units of 1/τ, at which voltage outside the range of Dᵀ decays.
+    feedthrough
+        Whether the input's derivative and its jumps drive the target too.
+    shares
+        For a network that fires at random and has no voltage. Of shape (2d, N): the neurons'
+        rates that deliver one unit along each axis, and then against each.
+    record_traces
+        Whether r and f are recorded.
+    facts, attachments
+        Numbers to report beside the metrics, and arrays to keep in ``run.npz``.
+    """
+
+    A: np.ndarray
+    L: np.ndarray
+    D: np.ndarray
+    input: Signal
+    x0: np.ndarray
+    r0: np.ndarray
+    firing: Firing
+    seed: int
+    gain: np.ndarray | float = 1.0
+    basis: np.ndarray | None = None
+    tau: float = 1.0
+    tau_history: float | None = None
+    private_leak: float = 1.0
+    feedthrough: bool = False
+    shares: np.ndarray | None = None
+    record_traces: bool = False
+    facts: dict[str, float] = field(default_factory=dict)
+    attachments: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        N = self.D.shape[1]
+        for i, loss in enumerate(self.firing.losses):
+            if loss.neurons and max(loss.neurons) >= N:
+                raise InputError(
+                    f"model.losses[{i}].neurons",
+                    f"names neuron {max(loss.neurons)}. Choose from 0 to {N - 1}.",
+                )
+
+    @property
+    def coupling(self) -> np.ndarray:
+        """C = A + I/τ, through which the read-out feeds the slow current."""
+        return self.A + np.eye(len(self.A)) / self.tau
+
+    def lifetimes(self) -> np.ndarray:
+        """Return the time at which each neuron is lost, or infinity.
+
+        Each fraction is of all N, and is drawn from the neurons that are left.
+        """
+        N = self.D.shape[1]
+        lifetimes = np.full(N, np.inf)
+        rng = random_stream(self.seed, "losses")
+        for loss in sorted(self.firing.losses, key=lambda loss: loss.time):
+            named = list(loss.neurons)
+            lifetimes[named] = np.minimum(lifetimes[named], loss.time)
+            left = rng.permutation(np.flatnonzero(np.isinf(lifetimes)))
+            lifetimes[left[: round(loss.fraction * N)]] = loss.time
+        return lifetimes
+
+
+def system_signal(spec: Spec, system: System, basis: Callable[[], np.ndarray]) -> Signal:
+    """Return the drive c. Its default direction is U₁, or the first input if m is not d.
+
+    `basis` gives U, and is called only if that direction is needed.
+    """
+    d, m = system.B.shape
+    return spec.signal(m, "system.B", lambda: basis()[:, 0] if m == d else np.eye(m)[0])
+
+
+def nearest_rates(D: np.ndarray, x0: np.ndarray) -> np.ndarray:
+    """Return the r ≥ 0, of shape (N,), that brings Dr nearest to x0."""
+    if not x0.any() or not D.any():
+        return np.zeros(D.shape[1])
+    from scipy.optimize import nnls
+
+    # SciPy's tolerance is absolute.
+    size, length = np.abs(D).max(), np.abs(x0).max()
+    return nnls(D / size, x0 / length)[0] * (length / size)
+
+
+def linear_network(
+    spec: Spec, firing: Firing, D: np.ndarray, L: np.ndarray, *, private_leak: float = 1.0
+) -> LinearNetwork:
+    """Return the network with decoder D (d, N) whose seen error decays by L (d, d).
+
+    The system, the drive and the start come from `spec`.
+    """
+    system = spec.linear_system()
+    return LinearNetwork(
+        A=system.A,
+        L=L,
+        D=D,
+        input=system_signal(spec, system, lambda: shared_basis(system.A, D)[0]).through(system.B),
+        x0=system.x0,
+        r0=nearest_rates(D, system.x0),
+        firing=firing,
+        seed=spec.seed,
+        tau=system.tau,
+        private_leak=private_leak,
+    )

@@ -1,0 +1,27 @@
+"""The predictive-coding network of Boerlin, Machens and Denève (2013), as in Fritz's eq. 5.6."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from snnrun.config.checks import non_negative, option
+from snnrun.models.coding.firing import Firing
+from snnrun.models.coding.network import LinearNetwork, linear_network
+from snnrun.models.registry import register_model
+from snnrun.models.spec import Spec
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Firing):
+    """`leak` is λ, in units of 1/τ_s."""
+
+    leak: float = option(non_negative, 1.0)
+
+
+@register_model("pcf", Options)
+def build(spec: Spec, options: Options) -> LinearNetwork:
+    """V̇ = −λV + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
+    system = spec.linear_system()
+    d = len(system.A)
+    L = -options.leak / system.tau * np.eye(d)
+    return linear_network(spec, options, spec.decoder_matrix(d), L, private_leak=options.leak)

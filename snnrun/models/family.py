@@ -1,0 +1,97 @@
+"""What a family of networks provides, and what passes between its engine and its metrics."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from snnrun.config.limits import Limits
+from snnrun.config.sim import Sim
+from snnrun.models.spec import Spec
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The outcome of one simulation.
+
+    Attributes
+    ----------
+    engine
+        ``"step"`` or ``"leap"``.
+    arrays
+        What goes into ``run.npz``.
+    totals
+        Sums that the engine took over every step, from which the metrics follow.
+    seconds
+        Time spent in the engine's loop, without compiling.
+    warnings
+        What the user should know about this run, each with its remedy.
+    setup_seconds
+        Time spent on the loop's matrices and its results, if the engine tells it apart.
+    """
+
+    engine: str
+    arrays: dict[str, np.ndarray]
+    totals: dict[str, float]
+    seconds: float
+    warnings: list[str] = field(default_factory=list)
+    setup_seconds: float = 0.0
+
+
+class Monitor:
+    """An engine's only link to the outside. This one ignores everything."""
+
+    def progress(self, fraction: float) -> None:
+        """Report the share of the run that is done, a few times a second.
+
+        Raises `KeyboardInterrupt` when the run should stop.
+        """
+
+    def save(self, state: Mapping[str, np.ndarray]) -> None:
+        """Keep a checkpoint, in place of the last one."""
+
+    def restore(self) -> dict[str, np.ndarray] | None:
+        """Return the checkpoint to resume from, if there is one."""
+        return None
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A number that a run reports. A `headline` is among the few in a sweep's short table.
+
+    In `unit`, ``{x}`` stands for the state's unit and ``{t}`` for the run's unit of time.
+    """
+
+    unit: str
+    meaning: str
+    headline: bool = False
+
+
+Metrics = dict[str, float | None]
+COMMON_METRICS = {
+    "n_spikes": Metric("spikes", "all spikes of the run", headline=True),
+    "rate": Metric("spikes per {t}", "the rate of all neurons together", headline=True),
+    "rmse": Metric("{x}", "the RMS length of the error, over every step", headline=True),
+}
+
+
+class Blueprint:
+    """What a model builds. Each family derives a frozen dataclass from this."""
+
+
+_Network = TypeVar("_Network", bound=Blueprint, contravariant=True)
+
+
+class Family(Protocol[_Network]):
+    """How the networks of one type are simulated and measured."""
+
+    @property
+    def metrics(self) -> Mapping[str, Metric]:
+        """All that `measure` can give, beside `COMMON_METRICS`."""
+
+    def simulate(self, network: _Network, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
+        """Run the network. The arrays include ``t``, ``spike_times`` and ``spike_neurons``."""
+
+    def measure(self, spec: Spec, network: _Network, recording: Recording) -> Metrics:
+        """Return the common metrics and the family's own, with None where one does not exist."""

@@ -1,0 +1,1 @@
+"""Two layers of LIF neurons that learn a dynamical system."""

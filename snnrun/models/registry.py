@@ -1,0 +1,106 @@
+"""Find a model by its name, among the packaged ones and those of other packages."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from snnrun.config import checks
+from snnrun.config.inputs import FileKeys, declared_files
+from snnrun.config.presets import plugins
+from snnrun.design import decoders
+from snnrun.errors import InputError
+from snnrun.models.family import Blueprint
+from snnrun.models.spec import Spec
+from snnrun.systems import drives, kinds
+
+_Builder = TypeVar("_Builder", bound=Callable[[Spec, Any], Blueprint])
+
+
+@dataclass(frozen=True)
+class Model:
+    """A registered model. See `register_model` for the fields."""
+
+    builder: Callable[[Spec, Any], Blueprint]
+    options: type[Any]
+    plots: tuple[str, ...]
+    time_unit: str
+    ignores: tuple[str, ...]
+
+    def read_options(self, spec: Spec) -> Any:
+        """Check the spec's ``model`` section."""
+        return checks.read(self.options, spec.options, "model")
+
+    def build(self, spec: Spec) -> Blueprint:
+        """Return the network that `spec` describes."""
+        return self.builder(spec, self.read_options(spec))
+
+
+_MODELS: dict[str, Model] = {}
+
+
+def register_model(
+    name: str,
+    options: type[Any],
+    *,
+    plots: tuple[str, ...] = ("trajectory",),
+    time_unit: str = "",
+    ignores: tuple[str, ...] = (),
+) -> Callable[[_Builder], _Builder]:
+    """Register a function ``(spec, options) -> network`` as the model `name`.
+
+    Parameters
+    ----------
+    options
+        The dataclass that the config's ``model`` section is checked into.
+    plots
+        The figures of a single run.
+    time_unit
+        ``"ms"`` or ``"s"``, for a model whose time is not in units of τ_s.
+    ignores
+        Which of ``system``, ``drive`` and ``decoder`` the model does not read.
+    """
+
+    def register(builder: _Builder) -> _Builder:
+        _MODELS[name] = Model(builder, options, plots, time_unit, ignores)
+        return builder
+
+    return register
+
+
+@functools.cache
+def packaged_models() -> dict[str, Model]:
+    """Return snnrun's own models, each of which registers itself as it is imported."""
+    from snnrun.models.coding import adaptive, gapjunction, pcf, poisson, selfcoupled  # noqa: F401
+    from snnrun.models.learners import follow, kashyap  # noqa: F401
+    from snnrun.models.stdp import stdp  # noqa: F401
+
+    return {name: m for name, m in _MODELS.items() if m.builder.__module__.startswith("snnrun.")}
+
+
+def find_model(name: str) -> Model:
+    """Return the model `name`, loading the package that adds it."""
+    if name not in packaged_models() and name not in _MODELS and name in plugins():
+        try:
+            plugins()[name].load()
+        except Exception as error:
+            raise InputError(
+                "model", f"the package that adds {name} failed to load ({error!r}). Reinstall it."
+            ) from error
+    if name not in _MODELS:
+        known = sorted({*plugins(), *_MODELS} - {name})
+        raise InputError("model", f"no model is called {name}. {checks.suggest(name, known)}")
+    return _MODELS[name]
+
+
+@functools.cache
+def file_keys() -> FileKeys:
+    """Return every key that takes a file. A comes first, since it settles the others' shapes."""
+    system = declared_files("system", kinds.KINDS.values())
+    return {
+        "system.A": system.pop("system.A"),
+        **system,
+        **declared_files("decoder", decoders.KINDS.values()),
+        **declared_files("drive", drives.KINDS.values()),
+        **declared_files("model", (model.options for model in packaged_models().values())),
+    }

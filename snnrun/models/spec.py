@@ -1,0 +1,89 @@
+"""The checked description of one simulation."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from snnrun.config import checks
+from snnrun.config.checks import count
+from snnrun.config.inputs import FileKeys, with_files_read
+from snnrun.config.limits import Limits, read_limits
+from snnrun.config.sim import Sim
+from snnrun.config.streams import random_stream
+from snnrun.design import decoders
+from snnrun.errors import InputError
+from snnrun.systems import drives
+from snnrun.systems.kinds import read_system
+from snnrun.systems.signals import Signal, build_signal
+from snnrun.systems.system import System
+
+SECTIONS = (
+    "model", "system", "drive", "decoder", "sim", "seed", "sweep", "output", "limits", "vars"
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Everything that one simulation depends on.
+
+    Attributes
+    ----------
+    model, options
+        The model's name, and the rest of its section, which the model itself checks.
+    """
+
+    model: str
+    options: Mapping[str, Any]
+    system: System
+    drive: drives.Drive
+    decoder: decoders.Decoder
+    sim: Sim
+    limits: Limits
+    seed: int
+
+    def stream(self, name: str) -> np.random.Generator:
+        """Return the random numbers for one purpose, such as ``"decoder"`` or ``"noise"``."""
+        return random_stream(self.seed, name)
+
+    def linear_system(self) -> System:
+        """Return the system, for a model that can only follow a linear one."""
+        if self.system.terms:
+            raise InputError(
+                "system",
+                f"is nonlinear, which model={self.model} cannot follow. "
+                "Choose a linear system, or a model that learns.",
+            )
+        return self.system
+
+    def signal(self, m: int, owner: str, direction: Callable[[], np.ndarray]) -> Signal:
+        """Return the drive, as `build_signal` does."""
+        return build_signal(self.drive, m, owner, direction, self.sim.T, self.limits, self.seed)
+
+    def decoder_matrix(self, d: int) -> np.ndarray:
+        """Return D, of shape (d, N)."""
+        return self.decoder.build(d, self.limits, self.stream("decoder"))
+
+
+def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
+    """Check a resolved config, reading the files that it names."""
+    checks.refuse_unknown(config, SECTIONS, "")
+    limits = read_limits(config)
+    config = with_files_read(config, files, limits)
+    seed = count(0)(config.get("seed", 0), "seed")
+    options = dict(checks.mapping(config.get("model"), "model"))
+    if "name" not in options:
+        raise InputError("model.name", "has no value. Give one of the models in `snnrun list`.")
+    sim = checks.read(Sim, config.get("sim"), "sim")
+    limits.require("samples", min(sim.samples, sim.steps + 1), "sim.samples", "samples")
+    return Spec(
+        model=checks.text(options.pop("name"), "model.name"),
+        options=options,
+        system=read_system(config.get("system"), limits, random_stream(seed, "system")),
+        drive=checks.read_kind(drives.KINDS, config.get("drive"), "drive"),
+        decoder=checks.read_kind(decoders.KINDS, config.get("decoder"), "decoder"),
+        sim=sim,
+        limits=limits,
+        seed=seed,
+    )

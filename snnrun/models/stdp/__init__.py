@@ -1,0 +1,1 @@
+"""One neuron whose synapses learn by STDP."""

@@ -1,1 +1,0 @@
-"""What models build: frozen descriptions of networks, and the parts that they share."""

@@ -1,0 +1,1 @@
+"""Gilra and Gerstner (2017): FOLLOW learns a dynamical system."""

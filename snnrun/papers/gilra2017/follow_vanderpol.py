@@ -1,0 +1,1 @@
+"""FOLLOW learns van der Pol's oscillator. The figures are those of any network that learns."""

@@ -1,0 +1,1 @@
+"""Gutierrez and Denève (2019): adaptation in a population."""

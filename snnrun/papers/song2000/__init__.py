@@ -1,0 +1,1 @@
+"""Song, Miller and Abbott (2000): competition through STDP, and the parts of its rule."""

@@ -1,0 +1,97 @@
+"""Nonlinear kinds of ``system``, which only the learning networks can follow.
+
+Time is in seconds. Each kind is ẋ = Ax + Bc plus a few products of the state's entries.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from snnrun.config.checks import non_negative, number, option, positive, vector
+from snnrun.config.limits import Limits
+from snnrun.errors import InputError
+from snnrun.systems.system import System, Term
+
+
+@dataclass(frozen=True, kw_only=True)
+class NonlinearKind:
+    """What the kinds share. Without `x0`, a kind begins at its own `start`."""
+
+    start: ClassVar[tuple[float, ...]]
+
+    x0: np.ndarray | None = option(vector, None)
+
+    def __post_init__(self) -> None:
+        if self.x0 is not None and len(self.x0) != len(self.start):
+            raise InputError(
+                "system.x0",
+                f"has {len(self.x0)} entries, but this system has {len(self.start)} dimensions. "
+                f"Give {len(self.start)}, or null.",
+            )
+
+    def complete(self, limits: Limits, rng: np.random.Generator) -> System:
+        A, B, terms = self.equations()
+        return System(
+            A, B, np.array(self.start) if self.x0 is None else self.x0, None, tuple(terms)
+        )
+
+    def equations(self) -> tuple[np.ndarray, np.ndarray, list[Term]]:
+        """Return A of shape (d, d), B of shape (d, m), and the remaining terms."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class VanDerPol(NonlinearKind):
+    """ẋ₁ = x₂/τ + c₁ and ẋ₂ = (μ(1 − x₁²)x₂ − x₁)/τ + c₂."""
+
+    start = (2.0, 0.0)
+
+    mu: float = option(non_negative, 2.0)
+    tau: float = option(positive, 0.125)
+
+    def equations(self) -> tuple[np.ndarray, np.ndarray, list[Term]]:
+        A = np.array([[0, 1], [-1, self.mu]]) / self.tau
+        return A, np.eye(2), [Term(1, -self.mu / self.tau, (2, 1))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lorenz(NonlinearKind):
+    """Lorenz's equations plus c, with x₃ = z − ρ so that the attractor lies around the origin."""
+
+    start = (1.0, 1.0, 1.0)
+
+    sigma: float = option(positive, 10.0)
+    rho: float = option(number, 28.0)
+    beta: float = option(positive, 8 / 3)
+
+    def equations(self) -> tuple[np.ndarray, np.ndarray, list[Term]]:
+        A = np.array([[-self.sigma, self.sigma, 0], [0, -1, 0], [0, 0, -self.beta]])
+        shift = Term(2, -self.beta * self.rho, (0, 0, 0))
+        return A, np.eye(3), [Term(1, -1.0, (1, 0, 1)), Term(2, 1.0, (1, 1, 0)), shift]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Duffing(NonlinearKind):
+    """A mass on a stiffening spring: ẋ₁ = x₂/τ and ẋ₂ = −(αx₁ + βx₁³ + δx₂)/τ + c.
+
+    The command selects both where the mass comes to rest and how fast it rings on the way.
+    """
+
+    start = (0.0, 0.0)
+
+    alpha: float = option(number, 0.5)
+    beta: float = option(non_negative, 2.0)
+    delta: float = option(non_negative, 0.5)
+    tau: float = option(positive, 0.1)
+
+    def equations(self) -> tuple[np.ndarray, np.ndarray, list[Term]]:
+        A = np.array([[0, 1], [-self.alpha, -self.delta]]) / self.tau
+        return A, np.array([[0.0], [1.0]]), [Term(1, -self.beta / self.tau, (3, 0))]
+
+
+NONLINEAR_KINDS: dict[str, type[NonlinearKind]] = {
+    "vanderpol": VanDerPol,
+    "lorenz": Lorenz,
+    "duffing": Duffing,
+}
