@@ -1,4 +1,4 @@
-"""What both compiled loops compute alike. `CLOCK` ties their cache to this file."""
+"""What both compiled loops compute alike."""
 
 import math
 from typing import Any

@@ -1,6 +1,5 @@
 """The compiled loop of the linear networks, for both engines.
 
-Its parts share this file, so that numba's cache notices a change to any of them.
 Throughout, `clock` is a record of `CLOCK`, and a neuron goes by its place in the wiring.
 """
 

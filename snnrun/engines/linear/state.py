@@ -1,13 +1,9 @@
 """The flat arrays and the numbers that the kernel reads and writes."""
 
-import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from snnrun.compiling import edition
-from snnrun.engines import lanes
-from snnrun.engines.linear import formulas, modes
 from snnrun.engines.linear.groups import Groups
 from snnrun.engines.linear.tiles import Tiles
 
@@ -62,9 +58,7 @@ _COUNTS = (
 )
 # The numbers that move.
 CLOCK = np.dtype(
-    [(name, "f8") for name in _REALS.split()]
-    + [(name, "i8") for name in _COUNTS.split()]
-    + [(edition(lanes, formulas, modes, sys.modules[__name__]), "i8")],
+    [(name, "f8") for name in _REALS.split()] + [(name, "i8") for name in _COUNTS.split()],
     align=True,
 )
 

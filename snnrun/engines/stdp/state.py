@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snnrun import plasticity
-from snnrun.compiling import edition
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.models.stdp.network import Pairs, StdpNetwork
@@ -20,7 +18,7 @@ _NUMBERS = (
 SETTINGS = np.dtype(
     [(name, np.float64) for name in _NUMBERS]
     + [("forced_step", np.int64)]
-    + [(name, np.bool_) for name in ("nearest", "soft", "hard", edition(plasticity))],
+    + [(name, np.bool_) for name in ("nearest", "soft", "hard")],
     align=True,
 )
 
@@ -68,7 +66,6 @@ def make_settings(network: StdpNetwork, dt: float) -> np.ndarray:
         "nearest": rule.trace == "nearest",
         "soft": rule.dependence == "soft",
         "hard": rule.dependence == "hard",
-        edition(plasticity): True,
     }
     if isinstance(network.inputs, Pairs):
         values |= {"forced_step": network.inputs.post_step, "v_threshold": math.inf}

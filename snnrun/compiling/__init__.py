@@ -1,16 +1,16 @@
 """The one way in which kernels are compiled."""
 
-import inspect
 import logging
 import time
-import zlib
 from collections.abc import Callable
-from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
+
+from snnrun.compiling.cache import CodeCache
+from snnrun.errors import RunError
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -23,8 +23,8 @@ def kernel(*, inline: bool = False, reorder: bool = False) -> Callable[[_Functio
     """Compile a function for the CPU, cached on disk and free of the GIL.
 
     Kernels are built without numba's memory runtime. So one that allocates does not compile,
-    and passing arrays around costs no reference counting. Kernels that call each other must
-    share a file, because the cache notices changes to that file alone.
+    and passing arrays around costs no reference counting. A kernel may use the files of its own
+    folder, and those that `cache.SHARED` lists.
 
     Parameters
     ----------
@@ -36,12 +36,11 @@ def kernel(*, inline: bool = False, reorder: bool = False) -> Callable[[_Functio
     options = _options(inline, reorder)
 
     def compile_later(function: _Function) -> _Function:
-        # Numba caches beside the source, or else in the user's cache folder. With neither
-        # writable it refuses, and then every run has to compile.
-        try:
-            return cast(_Function, numba.njit(cache=True, **options)(function))
-        except RuntimeError:
-            return cast(_Function, numba.njit(**options)(function))
+        if numba.config.DISABLE_JIT:
+            raise RunError("NUMBA_DISABLE_JIT is set, but the engines must be compiled. Unset it.")
+        dispatcher = numba.njit(**options)(function)
+        dispatcher._cache = CodeCache(function)
+        return cast(_Function, dispatcher)
 
     return compile_later
 
@@ -60,16 +59,6 @@ def _options(inline: bool, reorder: bool) -> dict[str, Any]:
         "no_cfunc_wrapper": True,
         "_nrt": False,
     }
-
-
-def edition(*modules: ModuleType) -> str:
-    """Return a name that changes with the source of `modules`.
-
-    Numba's cache misses an edit to what a kernel imports. It does tell argument types apart, so
-    a field of this name in one of the kernel's records makes it compile anew.
-    """
-    source = "".join(inspect.getsource(module) for module in modules)
-    return f"edition_{zlib.crc32(source.encode())}"
 
 
 def prepare(function: Any, *arguments: object) -> float:
