@@ -45,7 +45,7 @@ def test_a_plugin_adds_a_family():
     class Metronome(plugin.Blueprint):
         period: float = plugin.option(plugin.positive, 4.0)
 
-    class Metronomes:
+    class Metronomes(plugin.Family):
         metrics = MappingProxyType({})
 
         def simulate(self, network, sim, limits, monitor):

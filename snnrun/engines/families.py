@@ -6,6 +6,7 @@ from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.errors import InputError
 from snnrun.models.coding import metrics as coding
+from snnrun.models.coding import verdict
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.family import COMMON_METRICS, Blueprint, Family, Metric, Monitor, Recording
 from snnrun.models.learners import metrics as learners
@@ -38,7 +39,8 @@ def known_metrics() -> dict[str, Metric]:
     return COMMON_METRICS | own
 
 
-class _Coding:
+class _Coding(Family[LinearNetwork]):
+    judge = staticmethod(verdict.judge)
     metrics, measure = coding.METRICS, staticmethod(coding.measure)
 
     def simulate(
@@ -52,7 +54,7 @@ class _Coding:
 register_family(LinearNetwork, _Coding())
 
 
-class _Learners:
+class _Learners(Family[LearningNetwork]):
     metrics, measure = learners.METRICS, staticmethod(learners.measure)
 
     def simulate(
@@ -66,7 +68,7 @@ class _Learners:
 register_family(LearningNetwork, _Learners())
 
 
-class _Stdp:
+class _Stdp(Family[StdpNetwork]):
     metrics, measure = stdp.METRICS, staticmethod(stdp.measure)
 
     def simulate(

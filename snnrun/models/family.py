@@ -29,6 +29,8 @@ class Recording:
         What the user should know about this run, each with its remedy.
     setup_seconds
         Time spent on the loop's matrices and its results, if the engine tells it apart.
+    probes
+        The sampled states again, at steps that do not depend on ``sim.samples``, for metrics.
     """
 
     engine: str
@@ -37,6 +39,7 @@ class Recording:
     seconds: float
     warnings: list[str] = field(default_factory=list)
     setup_seconds: float = 0.0
+    probes: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 class Monitor:
@@ -95,3 +98,9 @@ class Family(Protocol[_Network]):
 
     def measure(self, spec: Spec, network: _Network, recording: Recording) -> Metrics:
         """Return the common metrics and the family's own, with None where one does not exist."""
+
+    def judge(
+        self, spec: Spec, network: _Network, recording: Recording, metrics: Metrics
+    ) -> list[str]:
+        """Return what casts doubt on the run, with remedies. By default, the engine's words."""
+        return recording.warnings

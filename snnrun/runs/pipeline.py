@@ -74,7 +74,7 @@ def simulate_network(spec: Spec, network: Blueprint, monitor: Monitor) -> Result
         recording.engine,
         recording.seconds,
         recording.setup_seconds,
-        recording.warnings,
+        family.judge(spec, network, recording, metrics),
     )
 
 

@@ -6,6 +6,7 @@ from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.engines.linear.groups import Groups, group_neurons
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, SLOW, Modes
+from snnrun.engines.linear.sampling import plan_sampling
 from snnrun.engines.linear.state import (
     GREEDY,
     NEVER,
@@ -18,6 +19,7 @@ from snnrun.engines.linear.state import (
     Wiring,
 )
 from snnrun.engines.linear.tiles import aligned, from_dense
+from snnrun.models.coding.firing import CROWDED_STEPS
 from snnrun.models.coding.network import LinearNetwork
 
 # A voltage that reaches threshold exactly must not pass it by rounding.
@@ -70,9 +72,11 @@ def make_settings(
         delay=int(firing.delay and steps_until(firing.delay, sim.dt)[0]),
         spikes_per_step=min(burst_limit(network, limits), NEVER),
         effort=effort,
+        crowded=CROWDED_STEPS,
         leap=leap,
         costs=firing.mu > 0,
         private=firing.private,
+        weighted=network.error_weights is not None,
     )
 
 
@@ -134,7 +138,7 @@ def make_schedule(network: LinearNetwork, sim: Sim, groups: Groups) -> Schedule:
         loss_neurons = np.argsort(lifetimes)[: np.isfinite(lifetimes).sum()]
         loss_steps = np.maximum(steps_until(lifetimes[loss_neurons], sim.dt)[0], 1)
     return Schedule(
-        np.append(sim.sample_steps(), NEVER),
+        np.append(plan_sampling(sim).steps, NEVER),
         np.append(np.maximum(piece_steps, 1), NEVER),
         piece_lags,
         np.array(signal.states[1:], order="C"),
@@ -179,18 +183,19 @@ def make_state(network: LinearNetwork, modes: Modes, wiring: Wiring) -> State:
     )
 
 
-def make_tape(
-    network: LinearNetwork, sim: Sim, limits: Limits, samples: int, groups: Groups
-) -> Tape:
+def make_tape(network: LinearNetwork, sim: Sim, limits: Limits, groups: Groups) -> Tape:
     """Return room for the samples, and for the first spikes."""
     d, N = network.D.shape
     neurons = sim.recorded_neurons(N if network.shares is None else 0)
+    sampling = plan_sampling(sim)
+    samples, rows = len(sampling.samples), len(sampling.steps)
     limits.require("values", samples * (3 * d + len(neurons)), "sim.samples", "recorded numbers")
     room = min(max(2**16, 2 * N), limits.spikes + N + 1)
     return Tape(
-        np.empty((samples, 3 * d)),
-        np.empty(samples),
+        np.empty((rows, 3 * d)),
+        np.empty(rows),
         groups.places(neurons),
+        sampling.voltage_rows,
         np.empty((samples, len(neurons))),
         np.empty(room, np.int64),
         np.empty(room, np.int32),

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snnrun.compiling import kernel, part
+from snnrun.design.basis import is_diagonal
 from snnrun.engines.lanes import WIDTH, above, lane, load, store, total, zeros
 from snnrun.engines.linear.formulas import climb, end_interval, first_meeting, whole_steps
 from snnrun.engines.linear.ladder import Ladder
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, Modes
 from snnrun.engines.linear.state import (
     BURST,
-    CROWDED_STEPS,
     DONE,
     PAUSED,
     SHORTEST_JUMP,
@@ -44,7 +44,7 @@ class Matrices(NamedTuple):
         From y to the voltages, to their slopes and to Δ²y; from |Δ²y| to the bound on their
         bends; and from a neuron to what its spike adds to y.
     is_error
-        1 for the entries of y that are e.
+        The weight in ‖e‖² of each entry of y.
     """
 
     increments: np.ndarray
@@ -60,7 +60,7 @@ def fits(network: LinearNetwork, modes: Modes) -> bool:
     """Say whether this loop can run the network."""
     small = modes.size <= WIDTH and network.D.shape[1] <= WIDTH
     plain = network.firing.ideal and network.shares is None and len(network.input.times) == 1
-    return small and plain
+    return small and plain and (network.error_weights is None or is_diagonal(network.error_weights))
 
 
 def make_matrices(ladder: Ladder, wiring: Wiring) -> Matrices:
@@ -81,7 +81,7 @@ def make_matrices(ladder: Ladder, wiring: Wiring) -> Matrices:
     kicks, is_error = np.zeros((WIDTH, WIDTH)), aligned(WIDTH)
     for which, sign in ((SEEN, -1), (READOUT, 1), (ERROR, -1)):
         kicks[:N, which * d : (which + 1) * d] = sign * wiring.decoders
-    is_error[ERROR * d : (ERROR + 1) * d] = 1
+    is_error[:] = dense(ladder.weights)[0].diagonal()
     others = [E, F[0] @ E, F[ladder.squared], envelope @ np.abs(E), kicks]
     return Matrices(
         flat(F),
@@ -162,7 +162,7 @@ def run(
                 end_interval(clock)
             neuron = _furthest_above(matrices, V)
             y = y + load(matrices.others, WIDTH * _KICK + neuron)
-            clock.crowded += clock.step - fired_at[neuron] < CROWDED_STEPS
+            clock.crowded += clock.step - fired_at[neuron] < fixed.crowded
             fired_at[neuron] = tape.spike_steps[clock.spikes] = clock.step
             tape.spike_neurons[clock.spikes] = neuron
             clock.spikes, clock.in_step = clock.spikes + 1, clock.in_step + 1
@@ -174,8 +174,9 @@ def run(
         if clock.step == sample_steps[clock.sample]:
             for i in range(tape.states.shape[1]):
                 tape.states[clock.sample, i] = lane(y, i)
-            for column in range(len(tape.neurons)):
-                tape.voltages[clock.sample, column] = lane(V, tape.neurons[column])
+            row = tape.voltage_rows[clock.sample]
+            for column in range(len(tape.neurons) if row >= 0 else 0):
+                tape.voltages[row, column] = lane(V, tape.neurons[column])
             summed = clock.error_sum + clock.interval_sum + total(y * y * is_error)
             tape.error_sums[clock.sample] = summed if clock.step else 0.0
             clock.sample += 1

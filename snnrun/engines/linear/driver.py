@@ -20,7 +20,7 @@ from snnrun.engines.linear.assembly import (
 from snnrun.engines.linear.choice import leaps
 from snnrun.engines.linear.ladder import build_ladder
 from snnrun.engines.linear.modes import split_modes
-from snnrun.engines.linear.results import arrays_of, totals_of
+from snnrun.engines.linear.results import results_of, totals_of
 from snnrun.engines.linear.state import BURST, CLOCK, DONE, TAPE_FULL, State, Tape
 from snnrun.errors import InputError
 from snnrun.models.coding.network import LinearNetwork
@@ -50,7 +50,7 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
             "between steps. Shorten it, or put the drive's times on whole steps.",
         )
     state = make_state(network, modes, wiring)
-    tape = make_tape(network, sim, limits, len(schedule.sample_steps) - 1, wiring.groups)
+    tape = make_tape(network, sim, limits, wiring.groups)
 
     strips = len(ladder.increments.columns) + len(wiring.encoders.columns)
     effort = max(_SLICE // (20 + strips + 4 * len(state.private)) // (4 if leap else 1), 1)
@@ -89,11 +89,12 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         spike_steps=tape.spike_steps[:spikes],
         spike_neurons=labels[tape.spike_neurons[:spikes]],
     )
+    arrays, probes = results_of(network, sim, tape)
     return Recording(
         engine="leap" if leap else "step",
-        arrays=arrays_of(network, sim, schedule.sample_steps[:-1], tape),
+        arrays=arrays,
+        probes=probes,
         totals=totals_of(sim, clock, tape),
-        warnings=diagnosis.warnings(network, sim, clock),
         seconds=looping,
         setup_seconds=time.perf_counter() - started - compiling - looping,
     )

@@ -15,7 +15,6 @@ from snnrun.engines.linear.ladder import Ladder
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, SLOW
 from snnrun.engines.linear.state import (
     BURST,
-    CROWDED_STEPS,
     DONE,
     PAUSED,
     POISSON,
@@ -67,7 +66,12 @@ def _take_rung(ladder: Ladder, rung: int, y: np.ndarray, moved: np.ndarray) -> N
 
 
 @part()
-def _squared_error(fixed: Settings, y: np.ndarray) -> float:
+def _squared_error(fixed: Settings, ladder: Ladder, y: np.ndarray) -> float:
+    if fixed.weighted:
+        squares = zeros()
+        for tile in range(len(y) // WIDTH):
+            squares = squares + load(y, tile) * _tile_times(ladder.weights, 0, tile, y)
+        return max(total(squares), 0.0)
     result = 0.0
     for i in range(np.uint64(ERROR * fixed.d), np.uint64((ERROR + 1) * fixed.d)):
         result += y[i] * y[i]
@@ -225,7 +229,7 @@ def _walk(
     fading = _fading(fixed, 1)
     steps, errors, crossed = 0, 0.0, 0
     while steps < room and not crossed:
-        errors += _squared_error(fixed, y)
+        errors += _squared_error(fixed, ladder, y)
         _take_rung(ladder, 0, y, state.work)
         _fade(fixed, clock, state, fading)
         crossed = _end_step(fixed, clock, wiring, state, noise)
@@ -351,10 +355,10 @@ def _cross_pieces(
 
 
 @part()
-def _note_spike(clock: Any, state: State, tape: Tape, neuron: int) -> None:
+def _note_spike(fixed: Settings, clock: Any, state: State, tape: Tape, neuron: int) -> None:
     if clock.step > clock.last_spike:
         end_interval(clock)
-    clock.crowded += clock.step - state.fired_at[neuron] < CROWDED_STEPS
+    clock.crowded += clock.step - state.fired_at[neuron] < fixed.crowded
     state.fired_at[neuron] = clock.step
     tape.spike_steps[clock.spikes], tape.spike_neurons[clock.spikes] = clock.step, neuron
     clock.spikes += 1
@@ -399,7 +403,7 @@ def _spike(
     neuron: int,
 ) -> None:
     """Fire one neuron."""
-    _note_spike(clock, state, tape, neuron)
+    _note_spike(fixed, clock, state, tape, neuron)
     if fixed.costs:
         state.penalties[neuron] += wiring.costs[neuron] / clock.history_scale
     if fixed.refractory:
@@ -543,17 +547,19 @@ def _meet_events(
 
 
 @part()
-def _sample(fixed: Settings, clock: Any, wiring: Wiring, state: State, tape: Tape) -> None:
+def _sample(
+    fixed: Settings, clock: Any, ladder: Ladder, wiring: Wiring, state: State, tape: Tape
+) -> None:
     row = clock.sample
     for i in range(tape.states.shape[1]):
         tape.states[row, i] = state.y[i]
     if clock.step > 0:
-        here = _squared_error(fixed, state.y)
+        here = _squared_error(fixed, ladder, state.y)
         tape.error_sums[row] = clock.error_sum + clock.interval_sum + here
     else:
         tape.error_sums[row] = 0.0
-    V, loaded = zeros(), -1
-    for column in range(len(tape.neurons)):
+    V, loaded, row = zeros(), -1, tape.voltage_rows[row]
+    for column in range(len(tape.neurons) if row >= 0 else 0):
         tile = tape.neurons[column] // WIDTH
         if tile != loaded:
             V, loaded = _voltages(fixed, clock, wiring, state, tile), tile
@@ -599,7 +605,7 @@ def run(
             clock.firing, clock.in_step, clock.held = 0, 0, 0
 
         if clock.step == schedule.sample_steps[clock.sample]:
-            _sample(fixed, clock, wiring, state, tape)
+            _sample(fixed, clock, ladder, wiring, state, tape)
             if clock.step == fixed.steps:
                 return DONE
 
@@ -608,7 +614,7 @@ def run(
         stop = min(event, schedule.sample_steps[clock.sample]) if clock.step else 1
         room = min(stop, schedule.piece_steps[clock.piece] - 1) - clock.step
         if room == 0:
-            steps, errors = 1, _squared_error(fixed, state.y)
+            steps, errors = 1, _squared_error(fixed, ladder, state.y)
             _cross_pieces(fixed, clock, ladder, schedule, state)
             _end_step(fixed, clock, wiring, state, noise)
         elif fixed.leap and clock.patience <= 0:

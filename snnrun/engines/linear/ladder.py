@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from snnrun.engines.linear.modes import ERROR, SEEN, Modes
+from snnrun.engines.linear.modes import SEEN, Modes
 from snnrun.engines.linear.tiles import Tiles
 
 # The ladder ends where the bound on Pⁿ has grown by this much: past it, it would be too loose.
@@ -29,6 +29,8 @@ class Ladder(NamedTuple):
     ----------
     generator
         M.
+    weights
+        The quadratic form that gives ‖e‖².
     increments, gramians
         Rung ``place * (2**bits - 1) + digit - 1`` of each.
     envelope
@@ -40,6 +42,7 @@ class Ladder(NamedTuple):
     """
 
     generator: Tiles
+    weights: Tiles
     increments: Tiles
     gramians: Tiles
     envelope: Tiles
@@ -58,11 +61,9 @@ def build_ladder(modes: Modes, dt: float, steps: int) -> Ladder:
     """Return the rungs for jumps of up to `steps` steps of `dt`, or as far as is safe."""
     K, s, _ = modes.M.shape
     reach, identity, bits = modes.reach(), np.eye(s), _bits(modes)
-    is_error = np.zeros(s)
-    is_error[modes.part(ERROR)] = 1
     F = np.empty((rungs_needed(modes, steps) + 2, K, s, s))
     G = np.empty_like(F)
-    F[0], G[0] = _increment(modes.M * dt) * reach, np.diag(is_error)
+    F[0], G[0] = _increment(modes.M * dt) * reach, modes.weights
 
     # Rung `top` is the longest so far. Each round adds it to every shorter one of its place,
     # and last to itself, which at a place's end gives the first rung of the next place.
@@ -82,13 +83,16 @@ def build_ladder(modes: Modes, dt: float, steps: int) -> Ladder:
 
     F[top + 1] = F[0] @ F[0]
     moved = reach & modes.owned[:, :, None]
-    felt = reach[modes.part(ERROR)].astype(np.float32)
+    felt = reach.astype(np.float32)
     is_seen = np.zeros((s, 1), bool)
     is_seen[modes.part(SEEN)] = True
     return Ladder(
         generator=modes.tiles(modes.M[None], moved, modes.size),
+        weights=modes.tiles(modes.weights[None], modes.weights != 0, modes.size),
         increments=modes.tiles(F[: top + 2], moved, modes.size),
-        gramians=modes.tiles(G[: top + 1], felt.T @ felt > 0, modes.size),
+        gramians=modes.tiles(
+            G[: top + 1], felt.T @ modes.weights.any(axis=0) @ felt > 0, modes.size
+        ),
         envelope=modes.tiles(envelope[None], reach & is_seen, K * modes.width),
         bits=bits,
         squared=top + 1,

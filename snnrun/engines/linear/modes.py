@@ -27,6 +27,8 @@ class Modes:
     ----------
     M
         The blocks' generators, of shape (K, s, s).
+    weights
+        The same shape: the quadratic forms that give each block's part of ‖e‖².
     members
         Each block's places in y, of shape (K, s).
     owned
@@ -40,6 +42,7 @@ class Modes:
     """
 
     M: np.ndarray
+    weights: np.ndarray
     members: np.ndarray
     owned: np.ndarray
     width: int
@@ -70,7 +73,8 @@ def split_modes(network: LinearNetwork) -> Modes:
     parts = 4 if network.firing.private else 3
     if network.feedthrough:
         H = H + network.tau * H @ G
-    if is_diagonal(A) and is_diagonal(L) and d >= _FEWEST_MODES:
+    Q = network.error_weights
+    if d >= _FEWEST_MODES and is_diagonal(A) and is_diagonal(L) and (Q is None or is_diagonal(Q)):
         dimensions, (inputs, owns_input) = np.arange(d)[:, None], _inputs_by_mode(G, H)
     else:
         dimensions, inputs, owns_input = (
@@ -102,7 +106,9 @@ def split_modes(network: LinearNetwork) -> Modes:
     owned = np.hstack([np.ones((K, parts * n), bool), owns_input])
     # M is block triangular, so its couplings shift a series by a term or two and no more.
     speed = max(np.abs(M[:, p, p]).sum(axis=2).max(initial=0) for p in (w, x_hat, e, u))
-    return Modes(M, members, owned, n, parts * d + q, float(speed))
+    weights = np.zeros_like(M)
+    weights[:, e, e] = np.eye(n) if Q is None else cut(Q, dimensions, dimensions)
+    return Modes(M, weights, members, owned, n, parts * d + q, float(speed))
 
 
 def _inputs_by_mode(G: np.ndarray, H: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,39 +7,40 @@ import numpy as np
 from snnrun.config.sim import Sim
 from snnrun.engines.linear.formulas import TRANSIENT_SPIKES
 from snnrun.engines.linear.modes import ERROR, READOUT, SEEN
+from snnrun.engines.linear.sampling import plan_sampling
 from snnrun.engines.linear.state import Tape
 from snnrun.engines.linear.traces import filtered
 from snnrun.models.coding.network import LinearNetwork
 
 
-def arrays_of(
-    network: LinearNetwork, sim: Sim, sample_steps: np.ndarray, tape: Tape
-) -> dict[str, np.ndarray]:
-    """Return the contents of ``run.npz``, in the coordinates of the user's system."""
-    U, d = network.basis, len(network.A)
-    w, x_hat, e = (tape.states[:, part * d : (part + 1) * d] for part in (SEEN, READOUT, ERROR))
+def results_of(
+    network: LinearNetwork, sim: Sim, tape: Tape
+) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """Return the contents of ``run.npz`` and the probes, in the coordinates of the system."""
+    T, d, sampling = network.basis, len(network.A), plan_sampling(sim)
 
-    def unrotated(rows: np.ndarray) -> np.ndarray:
-        return rows if U is None else rows @ U.T
+    def states(rows: np.ndarray) -> dict[str, np.ndarray]:
+        parts = tape.states.take(rows, axis=0).reshape(len(rows), 3, d)
+        found = {"x": parts[:, READOUT] + parts[:, ERROR], "x_hat": parts[:, READOUT]}
+        if network.shares is None:
+            found["e_seen"] = parts[:, SEEN]
+        found = {name: values if T is None else values @ T.T for name, values in found.items()}
+        return {"t": sampling.steps[rows] * sim.dt, **found}
 
-    arrays = {
-        "t": sample_steps * sim.dt,
-        "x": unrotated(x_hat + e),
-        "x_hat": unrotated(x_hat),
-        "squared_error": tape.error_sums * sim.dt,
+    sample_steps = sampling.steps[sampling.samples]
+    arrays = states(sampling.samples) | {
+        "squared_error": tape.error_sums[sampling.samples] * sim.dt,
         "v": tape.voltages,
         "v_neurons": tape.neurons,
         "spike_times": tape.spike_steps * sim.dt,
         "spike_neurons": tape.spike_neurons,
-        "decoder": unrotated(network.D.T).T,
+        "decoder": network.D if T is None else T @ network.D,
     }
-    if network.shares is None:
-        arrays["e_seen"] = unrotated(w)
     if network.record_traces:
         train = (tape.spike_steps, tape.spike_neurons, network.r0)
         for name, tau in (("r", network.tau), ("f", network.tau_history or network.tau)):
             arrays[name] = filtered(*train, sample_steps, tape.neurons, sim.dt / tau)
-    return arrays | network.attachments
+    return arrays | network.attachments, states(sampling.probes)
 
 
 def totals_of(sim: Sim, clock: np.void, tape: Tape) -> dict[str, float]:
@@ -48,6 +49,9 @@ def totals_of(sim: Sim, clock: np.void, tape: Tape) -> dict[str, float]:
     steady = tape.spike_steps[TRANSIENT_SPIKES:]
     return {
         "squared_error": float(tape.error_sums[-1]),
+        "capped_steps": int(clock["capped"]),
+        "crowded_spikes": int(clock["crowded"]),
+        "ping_pong_steps": int(clock["ping_pong"]),
         "steady_intervals": max(len(steady) - 1, 0),
         "steady_time": float(steady[-1] - steady[0]) * sim.dt if len(steady) else 0.0,
         "interval_mean": float(clock["interval_mean"]) if intervals else math.nan,

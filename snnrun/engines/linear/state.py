@@ -12,8 +12,6 @@ NEVER = 2**62
 # Why a kernel hands back control.
 DONE, PAUSED, TAPE_FULL, BURST = range(4)
 
-# A neuron that fires again within fewer steps than this is crowded.
-CROWDED_STEPS = 5
 # Voltages that differ by less than this share are tied, whatever rounding made of them.
 TIE = 1e-11
 # Bounding a jump costs about this many steps. After a shorter one, `leap` walks for a while.
@@ -45,9 +43,11 @@ class Settings(NamedTuple):
     delay: int
     spikes_per_step: int
     effort: int
+    crowded: int
     leap: bool
     costs: bool
     private: bool
+    weighted: bool
 
 
 _REALS = "history_scale error_sum interval_sum interval_mean interval_spread hazard"
@@ -147,11 +147,15 @@ class State(NamedTuple):
 
 
 class Tape(NamedTuple):
-    """What is recorded: (w, x̂, e), the sum of ‖e‖² and voltages by sample, and every spike."""
+    """What is recorded: (w, x̂, e), the sum of ‖e‖² and voltages by sample, and every spike.
+
+    `voltage_rows` gives each sample's row of `voltages`, or -1 for one that is only a probe.
+    """
 
     states: np.ndarray
     error_sums: np.ndarray
     neurons: np.ndarray
+    voltage_rows: np.ndarray
     voltages: np.ndarray
     spike_steps: np.ndarray
     spike_neurons: np.ndarray

@@ -14,6 +14,10 @@ from snnrun.config.checks import (
 )
 from snnrun.errors import InputError
 
+# A neuron that fires again within fewer steps than this is crowded.
+CROWDED_STEPS = 5
+CALM = "Calm it with model.mu, model.nu, model.refractory or model.spike_cap"
+
 
 @dataclass(frozen=True)
 class Death:

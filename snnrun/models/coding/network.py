@@ -1,5 +1,6 @@
 """The family of networks that are linear and of low rank between spikes."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -13,6 +14,8 @@ from snnrun.models.family import Blueprint
 from snnrun.models.spec import Spec
 from snnrun.systems.signals import Signal
 from snnrun.systems.system import System
+
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +45,8 @@ class LinearNetwork(Blueprint):
     gain
         The scale of each neuron's voltage, of shape (N,), or 1.
     basis
-        The orthonormal U, of shape (d, d), if all of the above is written in it.
+        An invertible T, of shape (d, d), if all of the above is written in coordinates of its own.
+        The system's state is T times the network's, and errors are summed in the system's.
     tau, tau_history
         τ, and τ_history if it differs.
     private_leak
@@ -90,6 +94,17 @@ class LinearNetwork(Blueprint):
     def coupling(self) -> np.ndarray:
         """C = A + I/τ, through which the read-out feeds the slow current."""
         return self.A + np.eye(len(self.A)) / self.tau
+
+    @functools.cached_property
+    def error_weights(self) -> np.ndarray | None:
+        """Q = TᵀT, with which eᵀQe is the system's squared error, or None if Q = I."""
+        if self.basis is None:
+            return None
+        Q = self.basis.T @ self.basis
+        if np.abs(Q - np.eye(len(Q))).max() < _ROUNDING:
+            return None
+        lengths = np.sqrt(Q.diagonal())
+        return np.where(np.abs(Q) < _ROUNDING * np.outer(lengths, lengths), 0.0, Q)
 
     def lifetimes(self) -> np.ndarray:
         """Return the time at which each neuron is lost, or infinity.

@@ -1,5 +1,6 @@
 """What the engines promise beyond agreeing with the reference."""
 
+import dataclasses
 import math
 import tracemalloc
 from unittest import mock
@@ -13,6 +14,7 @@ import snnrun
 from snnrun.engines.linear import compact, driver, groups
 from snnrun.engines.linear.ladder import build_ladder
 from snnrun.engines.linear.modes import split_modes
+from snnrun.models.family import Monitor
 
 LEAKY = -np.eye(2)
 ROTATING = {"kind": "rotating", "k": 10}
@@ -292,3 +294,18 @@ def test_the_compact_loop_is_the_general_one(engine, seed, d, N, constant):
     assert numbers(small) == pytest.approx(numbers(general), rel=1e-8, abs=1e-8)
     for name, values in general.arrays.items():
         np.testing.assert_allclose(small.arrays[name], values, rtol=1e-9, atol=1e-8)
+
+
+@ENGINES
+@pytest.mark.parametrize(("d", "mixed"), [(2, False), (2, True), (6, False), (6, True)])
+def test_errors_are_summed_in_the_systems_coordinates(engine, d, mixed):
+    rng = np.random.default_rng(d)
+    T = 10.0 ** rng.uniform(-2, 2, (d, 1)) * (rng.standard_normal((d, d)) if mixed else np.eye(d))
+    keys = {"sim.engine": engine, "sim.samples": 5001}
+    built = snnrun.build(-np.eye(d), drive=ROTATING, dt=1e-3, T=5, settings=keys)
+    network, spec = dataclasses.replace(built._built, basis=T), built._spec
+    recording = driver.simulate(network, spec.sim, spec.limits, Monitor())
+    e = recording.arrays["x"] - recording.arrays["x_hat"]
+    assert recording.totals["squared_error"] == pytest.approx(np.sum(e[1:] ** 2), rel=1e-10)
+    probed = np.rint(recording.probes["t"] / 1e-3).astype(int)
+    assert np.array_equal(recording.probes["x"], recording.arrays["x"][probed])
