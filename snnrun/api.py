@@ -12,9 +12,10 @@ from snnrun.config.sweeps import grid
 from snnrun.errors import InputError
 from snnrun.models.family import Blueprint, Monitor
 from snnrun.models.spec import Spec
+from snnrun.runs.cores import available_cores
 from snnrun.runs.outcomes import refuse_if_all_bad, table_rows
 from snnrun.runs.pipeline import Result, check, simulate_network
-from snnrun.runs.pool import Keeper, available_cores, run_points
+from snnrun.runs.pool import Keeper, run_points
 from snnrun.runs.reader import as_frame
 from snnrun.systems import drives
 

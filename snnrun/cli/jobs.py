@@ -1,6 +1,5 @@
 """Take a run from its config to its report. The commands are thin layers over these."""
 
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,10 +16,11 @@ from snnrun.errors import InputError
 from snnrun.figures.report import write_report
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
+from snnrun.runs.cores import available_cores
 from snnrun.runs.execute import execute
 from snnrun.runs.outcomes import OK, refuse_if_all_bad
-from snnrun.runs.pool import available_cores
 from snnrun.runs.reader import Run, load_run
+from snnrun.runs.submitted import how_to_resume
 
 
 def check_run(config: Mapping[str, Any]) -> list[Point]:
@@ -46,6 +46,11 @@ def start_run(config: Mapping[str, Any], path: Path, key: str, *, numbered: bool
     """
     folder = layout.claim(path, key, numbered=numbered)
     layout.furnish(folder, config)
+    return first_attempt(folder)
+
+
+def first_attempt(folder: Path) -> Path:
+    """Simulate a newly furnished folder and return it, or take it away if it is bad input."""
     with released_if_refused(folder):
         simulate(folder)
         refuse_if_all_bad(journal.read(folder).values())
@@ -75,8 +80,7 @@ def resumable(folder: Path) -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, OSError) as stop:
-        command = f"snnrun rerun {shlex.quote(str(folder))} --resume"
-        stop.__notes__ = [f"What was finished is kept. Go on with `{command}`."]
+        stop.__notes__ = [f"What was finished is kept. Go on with {how_to_resume(folder)}."]
         raise
 
 
@@ -114,7 +118,7 @@ def conclude(folder: Path) -> int:
     statuses = [row["status"] for row in run.rows]
     if failed := len(statuses) - statuses.count(OK):
         count = f"{failed} of {len(statuses)} points did not finish. " if len(statuses) > 1 else ""
-        reason = run.summary.get("reason") or f"Go on with `snnrun rerun {folder} --resume`."
+        reason = run.summary.get("reason") or f"Go on with {how_to_resume(folder)}."
         messages.error(count + reason)
     print_summary(run)
     return 1 if failed else 0

@@ -14,10 +14,10 @@ from snnrun.errors import InputError
 from snnrun.models.registry import file_keys
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
+from snnrun.runs.cores import available_cores
 from snnrun.runs.multirun import furnish_jobs
 from snnrun.runs.outcomes import refuse_if_all_bad
 from snnrun.runs.pipeline import check_any
-from snnrun.runs.pool import available_cores
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 

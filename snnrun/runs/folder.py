@@ -17,6 +17,7 @@ from snnrun.files.yaml_files import read_yaml, to_yaml
 from snnrun.models.registry import file_keys
 from snnrun.runs.journal import JOURNAL
 from snnrun.runs.outcomes import UNFINISHED
+from snnrun.runs.submitted import how_to_resume
 
 # Raise this with any change that an older reader could not follow, and migrate in the reader.
 FORMAT = 1
@@ -56,7 +57,7 @@ def claim(path: Path, key: str, *, numbered: bool = False) -> Path:
             ) from None
         if not numbered:
             break
-    resume = f", or finish that run with `snnrun rerun {folder} --resume`"
+    resume = f", or finish that run with {how_to_resume(folder)}"
     raise InputError(
         key,
         f"{folder} already holds {taken or 'a run'}, and runs never overwrite. "

@@ -31,13 +31,6 @@ class Keeper:
         return None
 
 
-def available_cores() -> int:
-    """Return the number of cores that this process may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    granted = os.environ.get("SLURM_CPUS_PER_TASK", "")
-    return max(min(cores or 1, int(granted)) if granted.isdecimal() else cores or 1, 1)
-
-
 def run_points(points: Sequence[Point], workers: int, keeper: Keeper) -> dict[int, Outcome]:
     """Simulate `points` and return their outcomes by index. One that fails stops no other.
 

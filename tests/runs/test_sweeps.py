@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import snnrun
-from snnrun.runs.pool import available_cores
 
 AXES = "sweep.axes=[{key:drive.k,geomspace:[1,100,3]},{key:model.p_transmit,values:[1,0.7]}]"
 SHORT = ("sim.T=3", "sim.dt=1e-4")
@@ -79,11 +78,6 @@ def test_jobs_share_the_cores(launch, monkeypatch, n_jobs, threads):
     monkeypatch.setattr("snnrun.cli.overrides.launch", lambda *call: given.append(call[4]) or [])
     launch("-m", "seed=range(8)", "hydra/launcher=joblib", f"hydra.launcher.n_jobs={n_jobs}")
     assert given[0].cores == threads
-
-
-def test_a_cluster_job_keeps_to_its_cores(monkeypatch):
-    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
-    assert available_cores() == 1
 
 
 def test_shards_merge_into_the_unsplit_table(launch, command, tmp_path):
