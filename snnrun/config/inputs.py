@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,7 +35,8 @@ def split_source(source: Any) -> tuple[Path, str]:
     A run folder stands for its checkpoint.
     """
     name, _, variable = str(source).rpartition(":")
-    if not name.lower().endswith((".mat", ".npz")):
+    suffixed = re.search(r"\.[A-Za-z]\w{0,5}$", name) and not re.search(r"[/\\]", variable)
+    if os.path.isfile(source) or not (suffixed or os.path.isfile(name)):  # noqa: PTH113
         name, variable = str(source), ""
     path = Path(os.path.expanduser(name))  # noqa: PTH111 - Path raises for an unknown ~user
     return (path / CHECKPOINT if os.path.isfile(path / CHECKPOINT) else path), variable  # noqa: PTH113

@@ -1,26 +1,42 @@
 """Read a matrix or a recorded signal from a file of any supported kind."""
 
+import math
 import re
 import stat
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from snnrun.config.checks import shape_of
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError, InputWarning
-from snnrun.files import binary
+from snnrun.files import notes
+from snnrun.files.formats import contents, variables_in
 from snnrun.files.tables import counts_up, read_table
+from snnrun.files.text import Text
+from snnrun.files.variables import (
+    Numbers,
+    Sheet,
+    Variable,
+    Variables,
+    choose,
+    joined,
+    listed,
+    load,
+    refuse_objects,
+    within,
+)
 
 _TIME = r"times?([ _(\[].*)?"
 _OTHER_UNIT = re.compile(r"(?<![a-z])(ms|[uµμ]s|ns|min)\b")
-_UNSUPPORTED = (".xls", ".xlsx", ".ods", ".pkl", ".pickle", ".h5", ".hdf5", ".gz", ".zip")
 
 
 def inspect(path: Path, limits: Limits) -> None:
-    """Require a file that exists, is of a known kind, and is within the size limit."""
+    """Require a file that exists and is within the size limit."""
     try:
         status = path.stat()
     except (OSError, ValueError) as error:
@@ -28,8 +44,6 @@ def inspect(path: Path, limits: Limits) -> None:
         raise InputError(path, f"cannot be opened: {cause}. Check the path.") from None
     if not stat.S_ISREG(status.st_mode):
         raise InputError(path, "is not an ordinary file. Give the path of one.")
-    if path.suffix.lower() in _UNSUPPORTED:
-        raise InputError(path, "is of a kind that is not read. Save it as CSV, .npy, .npz or .mat.")
     limits.require("file_megabytes", status.st_size / 1e6, path, "megabytes")
 
 
@@ -39,6 +53,7 @@ class MatrixReader:
 
     symbol: str
     rows: int | None
+    has_E: bool = False
 
     def __call__(self, path: Path, variable: str, limits: Limits) -> np.ndarray:
         return read_matrix(path, variable, limits, **vars(self))
@@ -56,21 +71,124 @@ class SignalReader:
 
 
 def read_matrix(
-    path: Path, variable: str, limits: Limits, *, symbol: str, rows: int | None
+    path: Path,
+    variable: str,
+    limits: Limits,
+    *,
+    symbol: str,
+    rows: int | None,
+    has_E: bool = False,
 ) -> np.ndarray:
     """Read the matrix `symbol`, which is square or else should have `rows` rows."""
-    if path.suffix.lower() in binary.SUFFIXES:
-        values = binary.read_variable(path, variable, symbol, limits)
-        # MATLAB has no flat lists, and keeps one as a row.
-        return values.ravel() if symbol == "B" and values.shape == (1, rows) else values
-    table = read_table(path)
+    held = variables_in(contents(path, limits), path, limits)
+    name = choose(path, held, variable, symbol)
+    values = _matrix(path, name, held[name], limits, symbol, rows)
+    notes.tell(f"{source_name(path, name)}, {_described(values)}")
+    if symbol == "A" and not has_E:
+        _warn_of_descriptor(path, held, name, values.shape, limits)
+    # MATLAB has no flat lists, and keeps one as a row.
+    flat = symbol == "B" and values.shape == (1, rows) and isinstance(held[name], Numbers)
+    return values.ravel() if flat else values
+
+
+def read_variables(
+    path: Path, variable: str, names: Sequence[str], limits: Limits
+) -> dict[str, np.ndarray]:
+    """Return those of the matrices `names` that a file holds, in the shapes that they have there.
+
+    They are taken from the struct `variable`; without one, from wherever the first of `names`
+    stands: at the top, or in just one struct. Where that one is in lower case, all are. An empty
+    matrix, such as MATLAB's ``E = []``, counts as absent.
+    """
+    held = variables_in(contents(path, limits), path, limits)
+    if "" in held:
+        raise InputError(
+            path,
+            "holds one matrix without a name. Give each matrix under its own key, such as "
+            f"system.A, or save {', '.join(names)} by name in a .mat or .npz file.",
+        )
+    if variable and not within(held, variable):
+        refuse_objects(path, {variable: held[choose(path, held, variable, "")]})
+        raise InputError(path, f"'{variable}' is not a struct. Leave out ':{variable}'.")
+    struct, lower = _home(path, within(held, variable), variable, names[0])
+    found: dict[str, np.ndarray] = {}
+    for symbol in names:
+        name = joined(struct, symbol.lower() if lower else symbol)
+        if name in held and 0 not in getattr(held[name], "shape", ()):
+            rows = len(np.atleast_2d(found["A"])) if "A" in found and symbol not in "CD" else None
+            found[symbol] = _matrix(path, name, held[name], limits, symbol, rows)
+    shapes = (f"{symbol} ({shape_of(np.atleast_2d(found[symbol]))})" for symbol in found)
+    notes.tell(f"{source_name(path, struct)}, with {', '.join(shapes)}")
+    return found
+
+
+def _home(path: Path, held: Variables, variable: str, first: str) -> tuple[str, bool]:
+    """Return the struct that holds the matrix `first`, and whether it does so in lower case."""
+    for spelling in (first, first.lower()):
+        homes = [name.rpartition(".")[0] for name in held if name.rpartition(".")[2] == spelling]
+        if variable in homes or len(homes) == 1:
+            return variable if variable in homes else homes[0], spelling != first
+        if homes:
+            raise InputError(
+                path,
+                f"holds {spelling} in each of {listed(homes)}. "
+                f"Name the one to use, as in {path.name}:{homes[0]}.",
+            )
+    refuse_objects(path, held)
+    return variable, False
+
+
+def source_name(path: Path, variable: str) -> str:
+    """Return how notes name a variable: without folders, since a run reads its own copy."""
+    return f"{path.name}:{variable}" if variable else path.name
+
+
+def _described(values: np.ndarray) -> str:
+    if values.size == 1:
+        return "one number"
+    return f"a {shape_of(values)} matrix" if values.ndim == 2 else f"{values.size:,} numbers"
+
+
+def _warn_of_descriptor(
+    path: Path, held: Variables, name: str, shape: tuple[int, ...], limits: Limits
+) -> None:
+    """Warn if the E of Eẋ = Ax + Bc stands beside A, as E1 does beside A1."""
+    struct, _, field = name.rpartition(".")
+    beside = joined(struct, {"A": "E", "a": "e"}.get(field[:1], "?") + field[1:])
+    E = held.get(beside)
+    if isinstance(E, Sheet) or (isinstance(E, Numbers) and E.shape == shape):
+        with suppress(InputError):
+            values = np.atleast_2d(_matrix(path, beside, E, limits, "A", None))
+            if np.array_equal(values, np.eye(len(values))):
+                return
+        notes.warn(
+            f"{path.name}: it also holds {beside}, which is left out. If the system is "
+            f"Eẋ = Ax + Bc, give system.E={source_name(path, beside)}, or the file as system.file."
+        )
+
+
+def _matrix(
+    path: Path, name: str, variable: Variable, limits: Limits, symbol: str, rows: int | None
+) -> np.ndarray:
+    if isinstance(variable, Sheet):
+        return _from_table(variable.load(), symbol, rows)
+    if isinstance(variable, Numbers) and len(variable.shape) == 2:
+        limits.require("values", math.prod(variable.shape), path, "numbers")
+        # Only a decoder has more columns than a system may have dimensions.
+        size = variable.shape[0] if symbol == "D" else max(variable.shape)
+        limits.require("dimensions", size, path, "dimensions")
+    return load(path, name, variable, limits)
+
+
+def _from_table(text: Text, symbol: str, rows: int | None) -> np.ndarray:
+    path, table = text.path, read_table(text)
     numbered = [re.fullmatch(r"(\D+)(\d+)", name) for name in table.names or ()]
     order = [int(found[2]) for found in numbered if found]
     if len({found[1] for found in numbered if found}) == 1 and order != sorted(order):
         _warn_of_order(path, table.names or ())
     values = table.values[:, 1:] if table.indexed else table.values
     height, width = values.shape
-    if symbol == "A":
+    if symbol in ("A", "E"):
         rows = width
         if table.names and width == height + 1 and counts_up(values[:, 0]):
             return values[:, 1:]
@@ -86,11 +204,13 @@ def read_signal(
     path: Path, variable: str, limits: Limits, *, inputs: int | None, seconds: bool = False
 ) -> np.ndarray:
     """Read a table of rising times, perhaps in `seconds`, and the values of `inputs` inputs."""
-    if path.suffix.lower() in binary.SUFFIXES:
-        values = np.atleast_2d(binary.read_variable(path, variable, "c", limits))
+    held = variables_in(contents(path, limits), path, limits)
+    chosen = held[name := choose(path, held, variable, "c")]
+    if not isinstance(chosen, Sheet):
+        values = np.atleast_2d(load(path, name, chosen, limits))
         limits.require("samples", len(values), path, "samples")
         return values
-    table = read_table(path)
+    table = read_table(chosen.load())
     values, lines = table.values, table.lines
     limits.require("samples", len(values), path, "samples")
     columns = list(range(values.shape[1]))

@@ -12,7 +12,7 @@ import numpy as np
 
 from snnrun.errors import InputError
 from snnrun.files.numerals import decimal_mark, is_numeral, tidy, to_float
-from snnrun.files.text import read_text
+from snnrun.files.text import Text
 
 # A spreadsheet's errors, such as #N/A, are cells and not comments.
 _COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
@@ -47,10 +47,10 @@ class Table:
     indexed: bool
 
 
-def read_table(path: Path) -> Table:
+def read_table(text: Text) -> Table:
     """Read a table. Titles and headers may stand above it, and blank rows anywhere."""
-    lines = read_text(path).split("\n")
-    delimiter = _delimiter(lines)
+    lines, path = text.lines, text.path
+    delimiter = text.delimiter or _delimiter(lines)
     header, first = _header(_rows(lines, delimiter, path), path)
 
     def body() -> Iterator[_Row]:

@@ -1,6 +1,7 @@
 """Decode a text file, whatever saved it."""
 
 import codecs
+from dataclasses import dataclass
 from pathlib import Path
 
 from snnrun.errors import InputError
@@ -16,21 +17,39 @@ _MARKS = (
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
 
 
+@dataclass(frozen=True)
+class Text:
+    """The lines of a table, the file or sheet that they are from, and their delimiter if known."""
+
+    lines: list[str]
+    path: Path
+    delimiter: str | None = None
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's bytes."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}. Check the file.") from None
+
+
 def read_text(path: Path) -> str:
     """Return a file's text, with plain newlines and without invisible marks."""
     return read_guessing(path)[0]
 
 
 def read_guessing(path: Path) -> tuple[str, set[str]]:
-    """Return what `read_text` does, and the characters in it that had to be guessed.
+    """Return what `decode` makes of a file."""
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: Path) -> tuple[str, set[str]]:
+    """Return text with plain newlines and no invisible marks, and the characters guessed in it.
 
     Bytes that are not Unicode are read as Windows-1252. Digits and signs are the same in all
     legacy code pages, so a wrong guess can garble a label but never a number.
     """
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}. Check the file.") from None
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     guessed: dict[int, str] = {}
     try:
@@ -41,7 +60,9 @@ def read_guessing(path: Path) -> tuple[str, set[str]]:
         guessed = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in strays}
         text = text.translate(guessed)
     if "\0" in text.rstrip("\0"):
-        raise InputError(path, "is not a text file, or is damaged. Save it again as UTF-8 text.")
+        raise InputError(
+            path, "is not a text file, nor of another kind that is read. Save it as UTF-8 text."
+        )
     for mark in _INVISIBLE + "\0":
         text = text.replace(mark, "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,45 @@
+"""Say what was read and what is doubtful about it, so that a run can keep both."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from snnrun.errors import InputWarning
+
+
+@dataclass(frozen=True)
+class Notes:
+    """A line for each file that was read, and the warnings about them."""
+
+    inputs: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+_taking: ContextVar[Notes | None] = ContextVar("notes", default=None)
+
+
+@contextmanager
+def taken() -> Iterator[Notes]:
+    """Collect what this thread tells and warns of."""
+    notes = Notes()
+    token = _taking.set(notes)
+    try:
+        yield notes
+    finally:
+        _taking.reset(token)
+
+
+def tell(line: str) -> None:
+    """Note what was read."""
+    if notes := _taking.get():
+        notes.inputs.append(line)
+
+
+def warn(message: str) -> None:
+    """Note a doubt or, where no notes are being taken, issue it as an `InputWarning`."""
+    if notes := _taking.get():
+        notes.warnings.append(message)
+    else:
+        warnings.warn(message, InputWarning, stacklevel=1)
