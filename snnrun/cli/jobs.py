@@ -19,6 +19,7 @@ from snnrun.runs import journal
 from snnrun.runs.cores import available_cores
 from snnrun.runs.execute import execute
 from snnrun.runs.outcomes import OK, refuse_if_all_bad
+from snnrun.runs.paths import tidy
 from snnrun.runs.reader import Run, load_run
 from snnrun.runs.submitted import how_to_resume
 
@@ -44,7 +45,8 @@ def start_run(config: Mapping[str, Any], path: Path, key: str, *, numbered: bool
 
     Bad input leaves no folder behind.
     """
-    folder = layout.claim(path, key, numbered=numbered)
+    tables = [f"{name}.csv" for name in read_output(config).tables]
+    folder = layout.claim(path, key, numbered=numbered, also=tables)
     layout.furnish(folder, config)
     return first_attempt(folder)
 
@@ -88,6 +90,7 @@ def present(folder: Path, *, redraw: bool = False) -> tuple[Run, list[str]]:
     """Write a folder's derived tables, figures and report. Return the run and its warnings."""
     run = load_run(folder)
     output = read_output(run.config)
+    tidy(run.path, [layout.FIGURES, *(run.table_file(name).name for name in output.tables)])
     plots = run.summary.get("plots", ())
     tables: tuple[str, ...] = ()
     # An experiment's tables and figures are of its whole sweep.

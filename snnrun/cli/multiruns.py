@@ -1,6 +1,5 @@
 """Run the jobs of a multirun, and bring their results together."""
 
-import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,13 +8,13 @@ from pathlib import Path
 from snnrun.cli import messages
 from snnrun.cli.jobs import present, resumable, simulate
 from snnrun.config import tree
+from snnrun.errors import InputError
+from snnrun.files.storage import copy_file
 from snnrun.runs import folder as layout
 from snnrun.runs import multirun, shards
 from snnrun.runs.execute import execute
 from snnrun.runs.outcomes import UNFINISHED
 from snnrun.runs.reader import Run, load_run
-
-MERGED = "merged"
 
 
 @dataclass(frozen=True)
@@ -57,10 +56,21 @@ def combined(root: Path) -> Iterator[None]:
         split = all(list(job["keys"]) == ["sweep.shard"] for job in run.summary["jobs"])
         whole = len(run.jobs) == tree.get(run.config, "sweep.shards")
         if split and whole and run.summary["status"] != UNFINISHED:
-            if (root / MERGED).exists():
-                layout.release(root / MERGED)
-            present(merge(run.jobs, root / MERGED, "hydra.sweep.dir", numbered=False))
-            shutil.copyfile(root / MERGED / layout.SWEEP, root / layout.SWEEP)
+            merged = _merge_again(run.jobs, root / layout.MERGED)
+            present(merged)
+            copy_file(merged / layout.SWEEP, root / layout.SWEEP)
+
+
+def _merge_again(parts: Sequence[Run], path: Path) -> Path:
+    """Like `merge`, but an earlier merge is updated in place: users keep files there too."""
+    if path.is_symlink():
+        raise InputError(path, "is a link, but the shards are joined here. Remove the link.")
+    if not (path / layout.SUMMARY).exists():
+        return merge(parts, path, "hydra.sweep.dir", numbered=False)
+    config = shards.whole_config(parts)
+    with layout.working_in(path):
+        layout.describe(path, config)
+    return _filled(parts, path)
 
 
 def merge(parts: Sequence[Run], path: Path, key: str, *, numbered: bool) -> Path:
@@ -68,6 +78,10 @@ def merge(parts: Sequence[Run], path: Path, key: str, *, numbered: bool) -> Path
     config = shards.whole_config(parts)
     folder = layout.claim(path, key, numbered=numbered)
     layout.furnish(folder, config)
+    return _filled(parts, folder)
+
+
+def _filled(parts: Sequence[Run], folder: Path) -> Path:
     shards.gather(parts, folder)
     execute(folder, 1, lambda done, total: None, retry=False)
     return folder

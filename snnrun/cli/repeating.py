@@ -25,6 +25,7 @@ def resume(folder: Path, overrides: Sequence[str]) -> int:
     run = load_run(folder)
     if changes := _changes(overrides):
         for part in run.jobs or [run]:
+            layout.located(tree.changed(part.config, changes), part.path)
             with layout.working_in(part.path):
                 write_text(part.path / layout.CONFIG, to_yaml(tree.changed(part.config, changes)))
     if run.is_multirun:
@@ -51,11 +52,11 @@ def repeat(folder: Path, path: Path, *, numbered: bool) -> int:
     """Run a folder's config again at `path`, and say whether the results match."""
     old = load_run(folder)
     if old.is_multirun:
-        new = layout.claim(path, "--out", numbered=numbered)
         planned = [
             (entry["folder"], entry["keys"], layout.located(job.config, job.path))
             for entry, job in zip(old.summary["jobs"], old.jobs, strict=True)
         ]
+        new = layout.claim(path, "--out", numbered=numbered)
         furnish_jobs(new, planned)
         multiruns.run_jobs_here(new)
     else:

@@ -1,19 +1,22 @@
 """Write files so that each is either whole or absent."""
 
 import csv
-import io
 import json
 import os
 import re
+import shutil
+import sys
 import threading
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r']")
+_PARTIAL = re.compile(r"\..+\.\d+-\d+\.partial")
 
 
 @contextmanager
@@ -22,7 +25,9 @@ def atomically(path: Path) -> Iterator[IO[bytes]]:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.partial")
     try:
-        with partial.open("wb") as file:
+        partial.unlink(missing_ok=True)
+        with partial.open("xb") as file:
+            try_lock(file, without_locks=True)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -32,6 +37,40 @@ def atomically(path: Path) -> Iterator[IO[bytes]]:
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def try_lock(file: IO[bytes], *, without_locks: bool) -> bool:
+    """Lock a file until it is closed, or its process dies. Return False if another has it.
+
+    Windows and some cluster file systems have no such locks, and answer `without_locks`.
+    """
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        except BlockingIOError:
+            return False
+        except OSError:
+            pass
+    return without_locks
+
+
+def discard_if_abandoned(path: Path) -> None:
+    """Delete `path` if `atomically` began it, and its writer is gone."""
+    if _PARTIAL.fullmatch(path.name) and path.is_file() and not path.is_symlink():
+        with suppress(OSError):
+            with path.open("r+b") as file:
+                abandoned = try_lock(file, without_locks=True)
+            if abandoned:
+                path.unlink()
+
+
+def copy_file(source: Path, path: Path) -> None:
+    """Copy a file's contents."""
+    with source.open("rb") as original, atomically(path) as file:
+        shutil.copyfileobj(original, file)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -47,8 +86,11 @@ def write_json(path: Path, data: Any) -> None:
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
     """Write an ``.npz`` file without pickles."""
-    with atomically(path) as file:
-        np.savez(file, allow_pickle=False, **arrays)
+    # np.savez takes the names as keywords, where some collide with its own.
+    with atomically(path) as file, zipfile.ZipFile(file, "w") as archive:
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
 
 
 def write_table(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -60,11 +102,22 @@ def write_table(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
 def write_cells(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     """Write rows of numbers or ready cells as CSV. Floats keep all their digits."""
     with atomically(path) as file:
-        text = io.TextIOWrapper(file, "utf-8", errors="replace", newline="")
-        writer = csv.writer(text, lineterminator="\n")
+        writer = csv.writer(_Rows(file), lineterminator="\r\n")
         writer.writerow(map(_cell, columns))
         writer.writerows(rows)
-        text.detach()
+
+
+class _Rows:
+    """Ends each row with a line feed alone.
+
+    The csv module quotes only the line breaks that its own rows end with, so it is given both.
+    """
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._write = file.write
+
+    def write(self, row: str) -> None:
+        self._write(row[:-2].encode(errors="replace") + b"\n")
 
 
 def _cell(value: Any) -> Any:

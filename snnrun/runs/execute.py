@@ -82,8 +82,7 @@ def _still_valid(folder: Path, sweep: Sweep, prints: dict[int, str]) -> dict[int
         if outcome.fingerprint and outcome.fingerprint != prints.get(point):
             outcomes[point] = Outcome(point)
             journal.append(folder, outcomes[point])
-            for name in (layout.ARRAYS, CHECKPOINT):
-                layout.point_file(folder, point, name, bool(sweep.axes)).unlink(missing_ok=True)
+            layout.discard_point(folder, point, bool(sweep.axes))
     return outcomes
 
 

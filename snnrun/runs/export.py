@@ -1,7 +1,9 @@
 """Write a run's results as CSV or as a MATLAB file."""
 
+import itertools
 import json
 import re
+from collections.abc import Callable, Container
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,18 +14,33 @@ from snnrun.errors import InputError
 from snnrun.files.storage import atomically, write_cells, write_table
 from snnrun.files.yaml_files import to_yaml
 from snnrun.runs import folder as layout
+from snnrun.runs.paths import tidy
 from snnrun.runs.reader import Run, sample_columns
 
 _IN_SAMPLES = ("t", "x", "x_hat", "v", "v_neurons")
+_Writer = Callable[[Path, dict[str, np.ndarray], Run | None], list[Path]]
 
 
 def export(run: Run, folder: Path, kind: str, *, replace: bool) -> list[Path]:
     """Write `run` into `folder` as ``csv`` or ``mat``, and return the files."""
-    write = partial(_write_csv if kind == "csv" else _write_mat, replace=replace)
+    if replace:  # The folder is the run's own, and not one that the user named.
+        tidy(run.path, [folder.name])
+    return _export(
+        run, folder, partial(_write_csv if kind == "csv" else _write_mat, replace=replace)
+    )
+
+
+def job_folders(run: Run, folder: Path) -> list[tuple[Run, Path]]:
+    """Return each job of a multirun with its place in an export, which mirrors that in the run."""
+    root = run.path.resolve()
+    return [(job, folder / job.path.resolve().relative_to(root)) for job in run.jobs]
+
+
+def _export(run: Run, folder: Path, write: _Writer) -> list[Path]:
     arrays = run.arrays if (run.path / layout.ARRAYS).exists() else {}
     files = write(folder, arrays, run)
-    for entry, job in zip(run.summary.get("jobs", ()), run.jobs, strict=True):
-        files += export(job, folder / Path(entry["folder"]).name, kind, replace=replace)
+    for job, place in job_folders(run, folder):
+        files += _export(job, place, write)
     if run.axes and not run.is_multirun:
         for row, point in enumerate(run.points):
             if layout.point_file(run.path, point.index, layout.ARRAYS, True).exists():
@@ -43,7 +60,7 @@ def _write_csv(
         if name not in (*_IN_SAMPLES, "spike_times", "spike_neurons") and values.size:
             columns = values.reshape(len(np.atleast_1d(values)), -1).T
             names = [f"{name}_{i}" for i in range(len(columns))] if values.ndim > 1 else [name]
-            tables[_identifier(name)] = dict(zip(names, columns, strict=True))
+            tables[_identifier(name, [*tables, "metrics"])] = dict(zip(names, columns, strict=True))
     files = [folder / f"{name}.csv" for name in tables]
     _require_free([*files, folder / "metrics.csv"], replace)
     for file, table in zip(files, tables.values(), strict=True):
@@ -59,12 +76,14 @@ def _write_mat(
 ) -> list[Path]:
     from scipy.io import savemat
 
-    variables: dict[str, Any] = {_identifier(name): values for name, values in arrays.items()}
+    variables: dict[str, Any] = {}
+    for name, values in arrays.items():
+        variables[_identifier(name, [*variables, "config", "metrics"])] = values
     if run and run.rows:
-        variables["config"] = to_yaml(run.config)
-        variables["metrics"] = {
-            _identifier(name): _column([row[name] for row in run.rows]) for name in run.rows[0]
-        }
+        metrics: dict[str, np.ndarray] = {}
+        for name in run.rows[0]:
+            metrics[_identifier(name, metrics)] = _column([row[name] for row in run.rows])
+        variables |= {"config": to_yaml(run.config), "metrics": metrics}
     _require_free([folder / "run.mat"], replace)
     with atomically(folder / "run.mat") as file:
         savemat(file, variables, oned_as="column", long_field_names=True)
@@ -84,7 +103,9 @@ def _column(values: list[Any]) -> np.ndarray:
     return np.array(texts, object)
 
 
-def _identifier(name: str) -> str:
-    """Return a name that MATLAB accepts, and that is safe as a file's."""
+def _identifier(name: str, taken: Container[str] = ()) -> str:
+    """Return a name that MATLAB accepts, that is safe as a file's, and that is not `taken`."""
     name = re.sub(r"\W", "_", name, flags=re.ASCII)
-    return (name if name[:1].isalpha() else f"x{name}")[:63]
+    name = name if name[:1].isalpha() else f"x{name}"
+    endings = (f"_{number}" if number > 1 else "" for number in itertools.count(1))
+    return next(free for end in endings if (free := name[: 63 - len(end)] + end) not in taken)

@@ -9,6 +9,7 @@ from snnrun.config.inputs import digest, map_sources
 from snnrun.config.sweeps import Point
 from snnrun.errors import InputError
 from snnrun.models.registry import file_keys
+from snnrun.runs.paths import inside
 
 _WITHOUT_EFFECT = ("limits", "sweep", "output")
 
@@ -18,7 +19,7 @@ def fingerprints(folder: Path, points: Sequence[Point]) -> dict[int, str]:
 
     def contents(path: Path) -> Path:
         try:
-            return Path(digest(folder / path)) if (folder / path).is_file() else path
+            return Path(digest(inside(folder, path))) if (folder / path).is_file() else path
         except InputError:
             return path  # The point itself will fail, and say why.
 

@@ -6,9 +6,9 @@ import os
 import threading
 from pathlib import Path
 
+from snnrun.runs.names import JOURNAL
 from snnrun.runs.outcomes import Outcome
 
-JOURNAL = "points.jsonl"
 _WRITING = threading.Lock()
 
 
@@ -30,5 +30,6 @@ def read(folder: Path) -> dict[int, Outcome]:
             outcome = Outcome(**json.loads(line))
         except (ValueError, TypeError):
             continue
-        outcomes[outcome.point] = outcome
+        if type(outcome.point) is int:  # It names a folder.
+            outcomes[outcome.point] = outcome
     return outcomes

@@ -1,13 +1,17 @@
 """The root of a multirun: its list of jobs, and their combined table."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from snnrun.errors import InputError
 from snnrun.files.storage import write_json
 from snnrun.runs import folder as layout
+from snnrun.runs.claims import let_go, settle
 from snnrun.runs.execute import write_tables
 from snnrun.runs.outcomes import UNFINISHED, overall
+from snnrun.runs.paths import inside
 from snnrun.runs.reader import load_run
 
 Job = tuple[str, dict[str, Any], Mapping[str, Any]]
@@ -18,13 +22,28 @@ def furnish_jobs(root: Path, jobs: Sequence[Job]) -> list[Path]:
 
     All exist before any starts, so a job that dies or never starts can still be resumed.
     """
-    folders = []
-    for name, _, config in jobs:
-        folders.append(layout.claim(root / name, "hydra.sweep.subdir"))
-        layout.furnish(folders[-1], config)
-    entries = [{"folder": name, "keys": keys} for name, keys, _ in jobs]
-    summary = {"format": layout.FORMAT, "status": UNFINISHED, "jobs": entries}
-    write_json(root / layout.SUMMARY, summary)
+    key, folders = "hydra.sweep.subdir", []
+    remedy = "Give each job a folder of its own there, such as ${hydra.job.num}."
+    try:
+        paths = [inside(root, name, key, remedy) for name, _, _ in jobs]
+        if root / layout.MERGED in paths:
+            raise InputError(key, f"cannot be {layout.MERGED}, where shards are joined. {remedy}")
+        for path, (_, _, config) in zip(paths, jobs, strict=True):
+            folders.append(layout.claim(path, key))
+            layout.describe(path, config)
+            let_go(path)
+        if len(set(map(os.path.realpath, paths))) < len(paths):
+            raise InputError(key, f"is the same for two jobs. {remedy}")
+        entries = [{"folder": name, "keys": keys} for name, keys, _ in jobs]
+        summary = {"format": layout.FORMAT, "status": UNFINISHED, "jobs": entries}
+        write_json(root / layout.SUMMARY, summary)
+    except BaseException:
+        for folder in (*reversed(folders), root):
+            if folder.is_dir():
+                layout.release(folder)
+        raise
+    for folder in (root, *folders):
+        settle(folder)
     return folders
 
 

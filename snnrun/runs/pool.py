@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from snnrun.config.sweeps import Point
 from snnrun.models.family import Monitor
+from snnrun.runs.interrupts import Interrupts
 from snnrun.runs.outcomes import Outcome
 from snnrun.runs.pipeline import Result, simulate_config
 
@@ -46,7 +47,8 @@ def run_points(points: Sequence[Point], workers: int, keeper: Keeper) -> dict[in
 
             stack.enter_context(threadpool_limits(1))
         if workers <= 1:
-            pool.work()
+            with pool.interrupts.caught():
+                pool.work()
             return pool.outcomes
         threads = stack.enter_context(ThreadPoolExecutor(workers))
         stack.callback(pool.stopping.set)
@@ -61,6 +63,7 @@ class _Pool:
         self.keeper = keeper
         self.outcomes: dict[int, Outcome] = {}
         self.stopping = threading.Event()
+        self.interrupts = Interrupts()
         self._waiting = iter(points)
         self._running: dict[int, float] = {}
 
@@ -69,9 +72,7 @@ class _Pool:
             self.report(point.index, 0.0)
             result = None
             try:
-                result = simulate_config(
-                    point.config, _Monitor(point.index, self.keeper, self.report)
-                )
+                result = simulate_config(point.config, _Monitor(point.index, self))
                 outcome = Outcome.of_result(point.index, result)
             except OSError:
                 raise
@@ -80,11 +81,13 @@ class _Pool:
                     raise
                 outcome = Outcome.of_error(point.index, error)
             self.keeper.keep(outcome, result)
+            self.interrupts.patient = False
             del self._running[point.index]
             self.outcomes[point.index] = outcome
         self._show()
 
     def report(self, point: int, fraction: float) -> None:
+        self.interrupts.deliver()
         if self.stopping.is_set():
             raise KeyboardInterrupt
         self._running[point] = fraction
@@ -95,14 +98,18 @@ class _Pool:
 
 
 class _Monitor(Monitor):
-    def __init__(self, point: int, keeper: Keeper, report: Callable[[int, float], None]) -> None:
-        self._point, self._keeper, self._report = point, keeper, report
+    def __init__(self, point: int, pool: _Pool) -> None:
+        self._point, self._pool, self._keeper = point, pool, pool.keeper
+        self._resumable = False
 
     def progress(self, fraction: float) -> None:
-        self._report(self._point, float(fraction))
+        # An engine that can resume saves its state when stopped here, and only here.
+        self._pool.interrupts.patient = self._resumable
+        self._pool.report(self._point, float(fraction))
 
     def save(self, state: Mapping[str, np.ndarray]) -> None:
         self._keeper.save(self._point, state)
 
     def restore(self) -> dict[str, np.ndarray] | None:
+        self._resumable = True
         return self._keeper.restore(self._point)

@@ -15,7 +15,9 @@ from snnrun.files.binary import archive_names, read_archive
 from snnrun.files.storage import read_rows
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
+from snnrun.runs.names import CONTENTS, FROM_HYDRA, JOURNAL
 from snnrun.runs.outcomes import CLOSING, table_rows
+from snnrun.runs.paths import inside, require_inside
 
 if TYPE_CHECKING:
     import neo
@@ -44,7 +46,9 @@ class Run:
     @cached_property
     def jobs(self) -> list["Run"]:
         """The jobs of a multirun."""
-        return [load_run(self.path / job["folder"]) for job in self.summary.get("jobs", ())]
+        where, remedy = self.path / layout.SUMMARY, "Correct that job's `folder`."
+        entries = self.summary.get("jobs", ())
+        return [load_run(inside(self.path, job["folder"], where, remedy)) for job in entries]
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -69,7 +73,7 @@ class Run:
         """`table` as plain data. The journal is never behind the CSV file, so it comes first."""
         if self.is_multirun:
             return self._combined_rows()
-        if (self.path / layout.SWEEP).exists() and not (self.path / journal.JOURNAL).exists():
+        if (self.path / layout.SWEEP).exists() and not (self.path / JOURNAL).exists():
             return read_rows(self.path / layout.SWEEP)
         return table_rows(self.points, journal.read(self.path))
 
@@ -116,9 +120,13 @@ class Run:
 
     def derived(self, name: str) -> "pd.DataFrame":
         """Return the table ``name.csv`` that an experiment made."""
-        if not (self.path / f"{name}.csv").is_file():
+        if not (file := self.table_file(name)).is_file():
             raise Unsuited(f"it needs the table {name}, in output.tables")
-        return as_frame(read_rows(self.path / f"{name}.csv"), self.axes)
+        return as_frame(read_rows(file), self.axes)
+
+    def table_file(self, name: str) -> Path:
+        """Return where the table `name` of an experiment is kept."""
+        return inside(self.path, f"{name}.csv", "output.tables", "Remove the name, or its link.")
 
     @property
     def samples(self) -> "pd.DataFrame":
@@ -136,7 +144,7 @@ class Run:
         return pd.DataFrame({"time": arrays["spike_times"], "neuron": arrays["spike_neurons"]})
 
     def spike_trains(self, tau_s: float | None = None) -> list["neo.SpikeTrain"]:
-        """Return one Neo spike train for each neuron, in seconds.
+        """Return one Neo spike train for each neuron whose spikes were recorded, in seconds.
 
         A run in dimensionless time needs `tau_s`, the synaptic time constant in seconds.
         """
@@ -165,16 +173,30 @@ def as_frame(rows: list[dict[str, Any]], axes: list[str]) -> "pd.DataFrame":
     return frame.astype(dict.fromkeys(empty, float))
 
 
+def _require_form(summary: dict[str, Any]) -> None:
+    match summary:
+        case {"status": str(), "jobs": [_, *_] as jobs} if all(
+            isinstance(job["folder"], str) and isinstance(job["keys"], dict) for job in jobs
+        ):
+            return
+        case {"status": str()} if "jobs" not in summary:
+            return
+    raise ValueError
+
+
 def load_run(path: str | os.PathLike[str]) -> Run:
     """Open the folder of a run, a sweep or a multirun, finished or not."""
     folder = Path(path).absolute()
     file = folder / layout.SUMMARY
     if not file.is_file():
         raise InputError(path, f"is not a run folder: it has no {layout.SUMMARY}. Check the path.")
+    require_inside(folder, CONTENTS + FROM_HYDRA)
     try:
         summary = json.loads(file.read_bytes())
         newer = summary["format"] > layout.FORMAT
-    except (OSError, ValueError, KeyError, TypeError):
+        if not newer:
+            _require_form(summary)
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise InputError(file, "is damaged. Restore it, or run the config again.") from None
     if newer:
         raise InputError(

@@ -1,13 +1,14 @@
 """Put the shards of a split sweep together again."""
 
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from snnrun.config import tree
+from snnrun.config.inputs import CHECKPOINT
 from snnrun.config.sweeps import grid
 from snnrun.errors import InputError
+from snnrun.files.storage import copy_file
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.fingerprints import fingerprints
@@ -20,7 +21,7 @@ _UNSPLIT = {"sweep.shard": 0, "sweep.shards": 1, "sweep.workers": None}
 def whole_config(shards: Sequence[Run]) -> dict[str, Any]:
     """Return the config of the sweep that `shards` are, between them, all of."""
     config = tree.changed(shards[0].config, _UNSPLIT)
-    points = grid(config)
+    whole, points = layout.located(config, shards[0].path), grid(config)
     prints = fingerprints(shards[0].path, points)
     done = set()
     for shard in shards:
@@ -39,13 +40,19 @@ def whole_config(shards: Sequence[Run]) -> dict[str, Any]:
             f"{len(missing)} of its sweep's {len(points)} points are missing, the first from "
             f"shard {shard_number}. Give all shards, finished with `snnrun rerun --resume`.",
         )
-    return layout.located(config, shards[0].path)
+    return whole
 
 
 def gather(shards: Sequence[Run], folder: Path) -> None:
-    """Copy the finished points of `shards` into a folder furnished with their whole config."""
+    """Bring a folder with the whole config of `shards` up to date with their finished points."""
+    known = journal.read(folder)
     for shard in shards:
-        if (shard.path / layout.POINTS).is_dir():
-            shutil.copytree(shard.path / layout.POINTS, folder / layout.POINTS, dirs_exist_ok=True)
-        for outcome in journal.read(shard.path).values():
+        for point, outcome in journal.read(shard.path).items():
+            if known.get(point) == outcome or (point in known and outcome.status == UNFINISHED):
+                continue
+            layout.discard_point(folder, point, True)
+            for name in (layout.ARRAYS, CHECKPOINT):
+                if (file := layout.point_file(shard.path, point, name, True)).is_file():
+                    copy_file(file, layout.point_file(folder, point, name, True))
             journal.append(folder, outcome)
+            known[point] = outcome

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def spike_trains(
     arrays: dict[str, np.ndarray], time_unit: str, tau_s: float | None
 ) -> list["neo.SpikeTrain"]:
-    """Return a spike train in seconds for each neuron, annotated with its number."""
+    """Return a spike train in seconds for each recorded neuron, annotated with its number."""
     try:
         import neo
     except ImportError:
@@ -28,9 +28,11 @@ def spike_trains(
     N = arrays["decoder"].shape[1] if "decoder" in arrays else int(neurons.max(initial=0)) + 1
     order = np.argsort(neurons, kind="stable")
     trains = np.split(times[order], np.searchsorted(neurons[order], np.arange(1, N)))
+    # A network that learns keeps the spikes of a sample of its neurons. The rest are not silent.
+    recorded = arrays["v_neurons"].tolist() if "test_t" in arrays else range(N)
     start = times.min(initial=arrays["t"][0] * seconds)
     stop = times.max(initial=arrays["t"][-1] * seconds)
     return [
-        neo.SpikeTrain(train, units="s", t_start=start, t_stop=stop, neuron=neuron)
-        for neuron, train in enumerate(trains)
+        neo.SpikeTrain(trains[neuron], units="s", t_start=start, t_stop=stop, neuron=neuron)
+        for neuron in recorded
     ]
