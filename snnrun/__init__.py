@@ -12,10 +12,12 @@ from snnrun.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from snnrun.api import Network, build, simulate, sweep
+    from snnrun.models.weights import DenseWeights
     from snnrun.runs.pipeline import Result
     from snnrun.runs.reader import Run, load_run
 
 __all__ = [
+    "DenseWeights",
     "InputError",
     "Network",
     "Result",
@@ -29,7 +31,12 @@ __all__ = [
 ]
 
 # Imported on first use, so that `snnrun --help` does not wait for NumPy.
-_HOMES = {"Result": "runs.pipeline", "Run": "runs.reader", "load_run": "runs.reader"}
+_HOMES = {
+    "Result": "runs.pipeline",
+    "Run": "runs.reader",
+    "load_run": "runs.reader",
+    "DenseWeights": "models.weights",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from snnrun.config import checks, tree
 from snnrun.config.sweeps import grid
+from snnrun.engines.families import weights_of
 from snnrun.errors import InputError
 from snnrun.models.family import Blueprint, Monitor
 from snnrun.models.spec import Spec
+from snnrun.models.weights import DenseWeights
 from snnrun.runs.cores import available_cores
 from snnrun.runs.outcomes import refuse_if_all_bad, table_rows
 from snnrun.runs.pipeline import Result, check, simulate_network
@@ -30,6 +32,16 @@ class Network:
     _config: dict[str, Any] = field(repr=False)
     _spec: Spec = field(repr=False)
     _built: Blueprint = field(repr=False)
+
+    def weights(self) -> DenseWeights:
+        """Return the network as dense matrices, in the units of its system.
+
+        Raises
+        ------
+        InputError
+            If they cannot hold this network, or would pass ``limits.values``.
+        """
+        return weights_of(self._built, self._spec, lambda: simulate(self).arrays)
 
 
 def build(

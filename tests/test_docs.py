@@ -39,6 +39,10 @@ def test_the_python_examples(command):
     exec("\n".join(examples), {})
 
 
+def test_the_loop_over_the_weights():
+    exec(blocks("docs/export.md", "python")[0], {})
+
+
 def test_the_api_needs_no_hydra():
     script = blocks("docs/python.md", "python")[0] + "import sys; assert 'hydra' not in sys.modules"
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -45,6 +45,9 @@ _Out = Annotated[Path | None, typer.Option("--out", "-o", help="The folder to wr
 class _Format(StrEnum):
     csv = "csv"
     mat = "mat"
+    network = "network"
+    brian2 = "brian2"
+    nir = "nir"
 
 
 def _print_version(asked: bool) -> None:
@@ -150,10 +153,12 @@ def export(
     ] = _Format.csv,
     out: _Out = None,
 ) -> None:
-    """Write a run's results as CSV or .mat, into DIR/export."""
-    from snnrun.runs.export import export as write
+    """Write a run's results (csv, mat) or its network (network, brian2, nir) into DIR/export."""
+    from snnrun.runs.export import export as export_results
+    from snnrun.runs.exports.networks import FORMATS, export_networks
     from snnrun.runs.reader import load_run
 
+    write = export_networks if kind in FORMATS else export_results
     run = load_run(folder)
     for file in write(run, out or run.path / "export", kind.value, replace=out is None):
         print(file)

@@ -8,11 +8,14 @@ from snnrun.errors import InputError
 from snnrun.models.coding import metrics as coding
 from snnrun.models.coding import verdict
 from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.coding.weights import dense_weights, kept_arrays
 from snnrun.models.family import COMMON_METRICS, Blueprint, Family, Metric, Monitor, Recording
 from snnrun.models.learners import metrics as learners
 from snnrun.models.learners.network import LearningNetwork
+from snnrun.models.spec import Spec
 from snnrun.models.stdp import metrics as stdp
 from snnrun.models.stdp.network import StdpNetwork
+from snnrun.models.weights import DenseFamily, DenseWeights, RunArrays
 
 _Network = TypeVar("_Network", bound=Blueprint)
 _FAMILIES: dict[type[Blueprint], Family[Blueprint]] = {}
@@ -33,6 +36,18 @@ def family_of(network: Blueprint) -> Family[Blueprint]:
     )
 
 
+def weights_of(network: Blueprint, spec: Spec, arrays: RunArrays) -> DenseWeights:
+    """Return a network's dense weights, if its family can give them."""
+    family = family_of(network)
+    if not isinstance(family, DenseFamily):
+        raise InputError(
+            "model",
+            f"is {spec.model}, whose neurons are not the linear ones that dense weights describe. "
+            "`snnrun export --format mat` writes the arrays of its run.",
+        )
+    return family.weights(network, spec.limits, arrays)
+
+
 def known_metrics() -> dict[str, Metric]:
     """Return the metrics of all families, by name."""
     own = {name: metric for family in _FAMILIES.values() for name, metric in family.metrics.items()}
@@ -40,7 +55,7 @@ def known_metrics() -> dict[str, Metric]:
 
 
 class _Coding(Family[LinearNetwork]):
-    judge = staticmethod(verdict.judge)
+    judge, weights = staticmethod(verdict.judge), staticmethod(dense_weights)
     metrics, measure = coding.METRICS, staticmethod(coding.measure)
 
     def simulate(
@@ -48,7 +63,9 @@ class _Coding(Family[LinearNetwork]):
     ) -> Recording:
         from snnrun.engines.linear import simulate
 
-        return simulate(network, sim, limits, monitor)
+        recording = simulate(network, sim, limits, monitor)
+        recording.arrays.update(kept_arrays(network))
+        return recording
 
 
 register_family(LinearNetwork, _Coding())

@@ -13,6 +13,7 @@ import numpy as np
 from snnrun.errors import InputError
 from snnrun.files.storage import atomically, write_cells, write_table
 from snnrun.files.yaml_files import to_yaml
+from snnrun.models.coding.weights import FACTORS
 from snnrun.runs import folder as layout
 from snnrun.runs.paths import tidy
 from snnrun.runs.reader import Run, sample_columns
@@ -57,12 +58,14 @@ def _write_csv(
     if "spike_times" in arrays:
         tables["spikes"] = {"time": arrays["spike_times"], "neuron": arrays["spike_neurons"]}
     for name, values in arrays.items():
+        if name.startswith(FACTORS):  # They serve a figure. --format network has the weights.
+            continue
         if name not in (*_IN_SAMPLES, "spike_times", "spike_neurons") and values.size:
             columns = values.reshape(len(np.atleast_1d(values)), -1).T
             names = [f"{name}_{i}" for i in range(len(columns))] if values.ndim > 1 else [name]
             tables[_identifier(name, [*tables, "metrics"])] = dict(zip(names, columns, strict=True))
     files = [folder / f"{name}.csv" for name in tables]
-    _require_free([*files, folder / "metrics.csv"], replace)
+    require_free([*files, folder / "metrics.csv"], replace)
     for file, table in zip(files, tables.values(), strict=True):
         write_cells(file, list(table), zip(*table.values(), strict=True))
     if run and run.rows:
@@ -84,13 +87,14 @@ def _write_mat(
         for name in run.rows[0]:
             metrics[_identifier(name, metrics)] = _column([row[name] for row in run.rows])
         variables |= {"config": to_yaml(run.config), "metrics": metrics}
-    _require_free([folder / "run.mat"], replace)
+    require_free([folder / "run.mat"], replace)
     with atomically(folder / "run.mat") as file:
         savemat(file, variables, oned_as="column", long_field_names=True)
     return [folder / "run.mat"]
 
 
-def _require_free(files: list[Path], replace: bool) -> None:
+def require_free(files: list[Path], replace: bool) -> None:
+    """Refuse to write over any of `files`, unless `replace`."""
     for file in files:
         if file.exists() and not replace:
             raise InputError(file, "exists, and is left as it is. Choose another --out.")

@@ -1,7 +1,7 @@
 """Every drive as a piecewise solution of u̇ = Gu, so that it shares the network's exponential."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +27,8 @@ class Signal:
         Of shapes (pieces,) and (pieces, q). The times rise from 0.
     order
         1 if u is c, 2 if u is c and then its slope, and 0 for any other u.
+    source
+        The signal c and the matrix B, if this one is Bc.
     """
 
     G: np.ndarray
@@ -34,6 +36,7 @@ class Signal:
     times: np.ndarray
     states: np.ndarray
     order: int = 0
+    source: tuple["Signal", np.ndarray] | None = field(default=None, repr=False)
 
     def through(self, B: np.ndarray) -> "Signal":
         """Return the signal Bc.
@@ -42,10 +45,16 @@ class Signal:
         modes independent.
         """
         rows, m = B.shape
+        source = (self.source[0], B @ self.source[1]) if self.source else (self, B)
         if not self.order or rows > m:
-            return replace(self, H=B @ self.H, order=0)
+            return replace(self, H=B @ self.H, order=0, source=source)
         states = self.states.reshape(-1, m) @ B.T
-        return _polynomial(self.times, states.reshape(len(self.times), -1), self.order)
+        signal = _polynomial(self.times, states.reshape(len(self.times), -1), self.order)
+        return replace(signal, source=source)
+
+    def origin(self) -> tuple["Signal", np.ndarray]:
+        """Return the drive c and the matrix B of which this signal is Bc."""
+        return self.source or (self, np.eye(len(self.H)))
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return c and its derivative between jumps at the times `t`, each as (len(t), m)."""

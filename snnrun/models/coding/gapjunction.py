@@ -8,7 +8,7 @@ from snnrun.models.registry import register_model
 from snnrun.models.spec import Spec
 
 
-@register_model("gapjunction", Firing)
+@register_model("gapjunction", Firing, plots=("trajectory", "connectivity"))
 def build(spec: Spec, options: Firing) -> LinearNetwork:
     """V̇ = DᵀA(Dᵀ)⁺V + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
     A = spec.linear_system().A

@@ -18,7 +18,7 @@ class Options(Firing):
     leak: float = option(non_negative, 1.0)
 
 
-@register_model("pcf", Options)
+@register_model("pcf", Options, plots=("trajectory", "connectivity"))
 def build(spec: Spec, options: Options) -> LinearNetwork:
     """V̇ = −λV + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
     system = spec.linear_system()

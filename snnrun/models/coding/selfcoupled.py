@@ -20,7 +20,7 @@ class Options(Firing):
     readout: str = option(one_of("inverse", "direct"), "inverse")
 
 
-@register_model("selfcoupled", Options)
+@register_model("selfcoupled", Options, plots=("trajectory", "connectivity"))
 def build(spec: Spec, options: Options) -> LinearNetwork:
     """v̇ = Λv + (Λ + I)ρ + βc − Ω (eq. 2.8), with threshold ½ and reset by 1 (eq. 2.12).
 

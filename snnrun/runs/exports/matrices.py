@@ -1,0 +1,31 @@
+"""``--format network``: the weights for NumPy and for MATLAB."""
+
+from typing import Any
+
+import numpy as np
+
+from snnrun.runs.exports.subject import Export, Subject, left_out
+
+
+def prepare(subject: Subject) -> Export:
+    """Return ``network.npz`` and ``network.mat``, which hold the same variables."""
+    from scipy.io import savemat
+
+    weights = subject.weights
+    notes = [
+        f"The weights belong to {weights.equations}. While any V is above its threshold, the "
+        "neuron that is furthest above fires. The drive c is left out.",
+        *left_out(subject),
+    ]
+    variables: dict[str, Any] = {
+        **weights,
+        "time_unit": subject.time_unit,
+        "notes": " ".join(notes),
+    }
+    return Export(
+        {
+            "network.npz": lambda file: np.savez(file, allow_pickle=False, **variables),
+            "network.mat": lambda file: savemat(file, variables, oned_as="column"),
+        },
+        notes,
+    )

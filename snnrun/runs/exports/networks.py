@@ -1,0 +1,101 @@
+"""Build again the network of each finished point of a run, and write it in one of the formats."""
+
+import logging
+import re
+import shlex
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from snnrun.config.sweeps import Point, own_points
+from snnrun.engines.families import weights_of
+from snnrun.errors import InputError
+from snnrun.files.storage import atomically
+from snnrun.runs import folder as layout
+from snnrun.runs import journal
+from snnrun.runs.export import job_folders, require_free
+from snnrun.runs.exports import brian2_script, matrices, nir_graph
+from snnrun.runs.exports.subject import Export, Subject
+from snnrun.runs.fingerprints import fingerprints
+from snnrun.runs.outcomes import OK
+from snnrun.runs.paths import tidy
+from snnrun.runs.pipeline import check
+from snnrun.runs.reader import Run
+
+FORMATS: dict[str, Callable[[Subject], Export]] = {
+    "network": matrices.prepare,
+    "brian2": brian2_script.prepare,
+    "nir": nir_graph.prepare,
+}
+
+
+def export_networks(run: Run, folder: Path, kind: str, *, replace: bool) -> list[Path]:
+    """Write the networks of `run` into `folder`, laid out as the run is, and return the files.
+
+    A network that is refused is passed over with a notice, unless all are.
+    """
+    if replace:
+        tidy(run.path, [folder.name])
+    files: list[Path] = []
+    refusals: dict[Path, InputError] = {}
+    notes: list[str] = []
+    for place, build in _subjects(run, folder):
+        try:
+            export = FORMATS[kind](build())
+        except InputError as refusal:
+            refusals[place] = refusal
+            continue
+        require_free([place / name for name in export.files], replace)
+        for name, write in export.files.items():
+            with atomically(place / name) as file:
+                write(file)
+            files.append(place / name)
+        notes += export.notes
+    if not files:
+        raise next(iter(refusals.values()))
+    places: dict[str, list[Path]] = {}
+    for place, cause in refusals.items():
+        places.setdefault(str(cause), []).append(place)
+    for reason, (place, *others) in places.items():
+        more = f" and {len(others)} more" if others else ""
+        notes.append(f"Warning: Nothing is written for {place}{more}. {reason}")
+    for note in dict.fromkeys(notes):
+        logging.getLogger("snnrun").info(note)
+    return files
+
+
+def _subjects(run: Run, folder: Path) -> Iterator[tuple[Path, Callable[[], Subject]]]:
+    """Yield for each point where its files belong, and what builds its network."""
+    if run.is_multirun:
+        for job, place in job_folders(run, folder):
+            yield from _subjects(job, place)
+        return
+    outcomes, prints = journal.read(run.path), fingerprints(run.path, run.points)
+    resume = f"snnrun rerun {shlex.quote(str(run.path))} --resume"
+
+    def build(row: int, point: Point) -> Subject:
+        metrics, outcome = run.rows[row], outcomes.get(point.index)
+        if metrics["status"] != OK:
+            raise InputError(run.path, f"has not finished this network's run. Use `{resume}`.")
+        if outcome and outcome.fingerprint not in ("", prints[point.index]):
+            raise InputError(
+                run.path,
+                "has a config or inputs that were edited after the run, and would give another "
+                f"network. Undo that, or run the new one with `{resume}`.",
+            )
+        spec, model = check(point.config)
+        network = model.build(spec)
+        try:
+            weights = weights_of(network, spec, partial(run.point, row))
+        except InputError as refusal:
+            # This command takes no overrides, but the folder's config can.
+            problem = re.sub(
+                r"limits\.\w+=\d+", lambda key: f"`{resume} {key[0]}`", refusal.problem
+            )
+            raise InputError(refusal.where, problem) from None
+        time_unit = model.time_unit or ("s" if spec.system.tau_s else "tau_s")
+        return Subject(spec.model, network, weights, spec.sim, time_unit, metrics)
+
+    for row, point in enumerate(own_points(layout.located(run.config, run.path))):
+        place = folder / layout.POINTS / str(point.index) if run.axes else folder
+        yield place, partial(build, row, point)
