@@ -40,6 +40,7 @@ output:
   plots: null
   tables: []
   title: ""
+  experiment: ${hydra:runtime.choices.experiment}
 limits:
   file_megabytes: 256
   dimensions: 2000

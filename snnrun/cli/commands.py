@@ -78,24 +78,9 @@ def list_choices(
     ] = None,
 ) -> None:
     """Show every experiment, model and preset."""
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    from snnrun.cli.listing import print_choices
 
-    from snnrun.config import checks, presets
-
-    groups = [checks.one_of(*presets.GROUPS)(group, "group")] if group else presets.GROUPS
-    table = Table.grid(padding=(0, 2))
-    table.add_column(no_wrap=True)
-    for name in groups:
-        if name != groups[0]:
-            table.add_row()
-        table.add_row(Text(f"{name}=", style="bold"))
-        for choice, file in presets.choices(name, config_dir or ()).items():
-            table.add_row(Text(f"  {choice}", style="cyan"), Text(presets.description(file)))
-    console = Console()
-    console.width = console.width if console.is_terminal else 140
-    console.print(table)
+    print_choices(group, config_dir or ())
 
 
 @app.command()

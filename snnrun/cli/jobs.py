@@ -13,6 +13,7 @@ from snnrun.config import tree
 from snnrun.config.output import read_output
 from snnrun.config.sweeps import Point, grid
 from snnrun.errors import InputError
+from snnrun.figures.cases import experiment_of
 from snnrun.figures.report import write_report
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
@@ -109,6 +110,9 @@ def present(folder: Path, *, redraw: bool = False) -> tuple[Run, list[str]]:
                 warnings += (skipped := draw(run, plots, output.title))
                 if plots and len(skipped) == len(plots) and list(plots) != usual:
                     warnings += draw(run, usual, output.title)
+        papers.register_case(experiment_of(run))
+        if any(run.path.glob(f"{layout.FIGURES}/*.png")):
+            papers.register_all()  # For their captions.
         write_report(run, output.title, tables, warnings)
     return run, warnings
 

@@ -1,12 +1,14 @@
-"""The short table that ends a run in the terminal."""
+"""The short table and the sentences that end a run in the terminal."""
 
 import shutil
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from snnrun.config.output import read_output
 from snnrun.engines.families import known_metrics
-from snnrun.figures.report import cell_text
+from snnrun.figures.opening import opening
+from snnrun.figures.words import cell_text, unit_of
 from snnrun.files.storage import read_rows
 from snnrun.runs import folder as layout
 from snnrun.runs.reader import Run
@@ -16,7 +18,7 @@ _BESIDE_THEORY = ("rate_steady", "rate_theory", "rmse_spike", "rmse_theory")
 
 
 def print_summary(run: Run) -> None:
-    """Print the run's main numbers, and last its folder."""
+    """Print the run's main numbers, what they come to in words, and last its folder."""
     derived = [] if run.is_multirun else [f"{name}.csv" for name in read_output(run.config).tables]
     files = [run.path / name for name in derived if (run.path / name).is_file()]
     if files:
@@ -35,7 +37,10 @@ def print_summary(run: Run) -> None:
         width = max(map(len, facts))
         for name, value in facts.items():
             if value is not None:
-                print(f"{name:<{width}}  {cell_text(value)}")
+                unit = "" if name == "n_spikes" else unit_of(run, name)
+                print(f"{name:<{width}}  {cell_text(value):<12} {unit}".rstrip())
+    room = min(shutil.get_terminal_size().columns, 100)
+    print(f"\n{textwrap.fill(opening(run), room, break_on_hyphens=False)}\n")
     print(run.path)
 
 

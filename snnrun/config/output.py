@@ -15,6 +15,7 @@ class Output:
     plots: tuple[str, ...] | None = option(list_of(text), None)
     tables: tuple[str, ...] = option(list_of(text), ())
     title: str = option(text, "")
+    experiment: str = option(text, "")
 
 
 def read_output(config: Mapping[str, Any]) -> Output:

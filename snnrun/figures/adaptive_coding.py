@@ -23,14 +23,16 @@ _STIMULUS: Any = {"color": BLACK, "lw": 1.0, "ls": "--", "zorder": 3}
 
 @figure("adaptive_stimulus", ADAPTIVE)
 def stimulus(run: Run) -> Figure:
-    """The stimulus and its derivative, whose impulses have a panel of their own."""
+    """The stimulus φ that the network is to encode, and how fast it changes. The neurons receive
+    both. A sudden jump reaches them as an impulse, and jumps have a panel of their own.
+    """
     arrays = run.arrays
     t, phi, times, jumps = (arrays[name] for name in ("t", "phi", "jump_times", "jumps"))
     drawn, grid = panels(3 if len(times) else 2, size=(8.0, 5.4), sharex=True)
     d = phi.shape[1]
     shown = min(d, _MOST_LINES)
     for j, colour in enumerate(COLOURS[:shown]):
-        grid[0].plot(t, phi[:, j], color=colour, label=rf"$\phi_{j + 1}$")
+        grid[0].plot(t, phi[:, j], color=colour, label=rf"$\phi_{j}$")
         grid[1].plot(t, arrays["phi_dot"][:, j], color=colour)
         if len(times):
             grid[2].vlines(times, 0, jumps[:, j], color=colour)
@@ -51,7 +53,7 @@ def estimate_and_stimulus(axes: Axes, arrays: dict[str, np.ndarray]) -> None:
     """Draw the first few dimensions of φ̂ under those of φ."""
     t, x, x_hat = arrays["t"], arrays["x"][:, :_MOST_LINES], arrays["x_hat"][:, :_MOST_LINES]
     for j, estimate in enumerate(x_hat.T):
-        index = f"_{j + 1}" if x.shape[1] > 1 else ""
+        index = f"_{j}" if x.shape[1] > 1 else ""
         axes.plot(t, estimate, color=COLOURS[j], lw=0.5, label=rf"estimate $\hat\phi{index}$")
     axes.plot(t, x, **_STIMULUS)[0].set_label(r"stimulus $\phi$")
     axes.set(title="Stimulus and reconstruction", ylabel="value (a.u.)", xlim=(t[0], t[-1]))
@@ -60,14 +62,17 @@ def estimate_and_stimulus(axes: Axes, arrays: dict[str, np.ndarray]) -> None:
 
 @figure("adaptive_reconstruction", ADAPTIVE)
 def reconstruction(run: Run) -> Figure:
-    """The stimulus beside its estimate: as lines or, in many dimensions, as images."""
+    """The stimulus beside the estimate that is decoded from the spikes, and below them the length
+    of each. The estimate should hold steady even as single neurons tire. With many dimensions, both
+    are shown as images.
+    """
     arrays = run.arrays
     t, x, x_hat = arrays["t"], arrays["x"], arrays["x_hat"]
     many = x.shape[1] > _MOST_LINES
     drawn, grid = panels(3 if many else 2, size=(8.0, 6.6 if many else 5.0), sharex=True)
     if many:
         top = max(np.abs(x).max(), np.abs(x_hat).max())
-        frame: Any = {"extent": (t[0], t[-1], 0.5, x.shape[1] + 0.5), "origin": "lower"}
+        frame: Any = {"extent": (t[0], t[-1], -0.5, x.shape[1] - 0.5), "origin": "lower"}
         for axes, values, title in ((grid[0], x, "Stimulus"), (grid[1], x_hat, "Reconstruction")):
             heat_map(axes, values.T, "value (a.u.)", signed=True, top=top, aspect="auto", **frame)
             axes.set(title=title, ylabel="dimension")
@@ -82,7 +87,9 @@ def reconstruction(run: Run) -> Figure:
 
 @figure("adaptive_orientation", ADAPTIVE)
 def decoded_angle(run: Run) -> Figure:
-    """The estimate's angle on the ring or, off the plane, its angle from the stimulus."""
+    """The direction in which the decoded estimate points, beside that of the stimulus. Unless the
+    stimulus has two dimensions, it is the angle between the two, and 0 is perfect.
+    """
     t, x, x_hat = (run.arrays[name] for name in ("t", "x", "x_hat"))
     seen, decoded = _directions(x), _directions(x_hat)
     drawn, axes = panels(size=(8.0, 3.2))

@@ -59,7 +59,10 @@ def heat_map(
 
 @figure("adaptive_connectivity", ADAPTIVE)
 def connectivity(run: Run) -> Figure:
-    """The recurrent weights Ω = WᵀW + μI and the gain matrix, of at most 256 neurons."""
+    """How the neurons are connected. On the left, red marks pairs that stand for similar stimuli
+    and so inhibit each other, and blue marks opposite ones. On the right is each neuron's gain,
+    which says how readily it fires.
+    """
     arrays, mu = run.arrays, options_of(run.config).mu
     N = len(arrays["gain"])
     shown = _thinned(by_gain(arrays["gain"]), _MOST_NEURONS)
@@ -80,7 +83,10 @@ def connectivity(run: Run) -> Figure:
 
 @figure("adaptive_activity", ADAPTIVE)
 def activity(run: Run) -> Figure:
-    """The feed-forward drive, voltage, spikes, rate and history of each neuron."""
+    """Each neuron over time, with the most excitable at the bottom: its input, voltage, spikes,
+    recent rate, and the slowly fading history of its spikes. That history is what tires a neuron,
+    so that less excitable ones take over.
+    """
     arrays, options = run.arrays, options_of(run.config)
     t, gain, recorded = arrays["t"], arrays["gain"], arrays["v_neurons"]
     if not recorded.size:
@@ -111,7 +117,10 @@ def activity(run: Run) -> Figure:
 
 @figure("adaptive_gain", ADAPTIVE)
 def gain_by_weight(run: Run) -> Figure:
-    """The gain and the feed-forward gain against the decoding weight, with the run's neurons."""
+    """A neuron's gain, or readiness to fire, against the size of what its spike adds to the
+    estimate. Neurons with small weights are the most excitable, so they answer first. Lines are the
+    formulas, and points this run's neurons.
+    """
     arrays, mu = run.arrays, options_of(run.config).mu
     lengths = np.linalg.norm(arrays["decoder"], axis=0)
     _, distinct = np.unique(np.round(lengths / lengths.max(), 3), return_index=True)

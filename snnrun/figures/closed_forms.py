@@ -6,16 +6,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from snnrun import theory
 from snnrun.config import tree
 from snnrun.figures.registry import figure
 from snnrun.figures.style import BLACK, BLUE, panels, rate_unit
-from snnrun.figures.sweep import sweep
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -24,8 +23,14 @@ AXES = {"drive.k": "drive strength $k$", "decoder.scale": "decoder scale $S$"}
 
 @figure("rmse_vs_rate")
 def rmse_by_rate(run: Run) -> Figure:
-    """The per-spike RMSE against the swept key and against the rate, beside the closed forms."""
+    """The error from one spike to the next under a constant drive, against the swept key and
+    against the firing rate. Where theory applies, the line is Fritz's closed form and the points
+    are simulations, with bars for the scatter between spikes. Runs in which no neuron fires are
+    left out.
+    """
     if not has_closed_form(run) or firing(run, "rmse_spike").empty:
+        from snnrun.figures.sweep import sweep
+
         return sweep(run)
     table, key = firing(run, "rmse_spike"), run.axes[0]
     drawn, (top, bottom) = panels(2, size=(6.2, 6.8))
@@ -40,6 +45,7 @@ def rmse_by_rate(run: Run) -> Figure:
             table["rmse_spike_sd"],
             fmt="o",
             color=BLUE,
+            ecolor=BLUE,
             label="simulation, ±1 s.d.",
         )
     error = "per-spike RMSE (units of $x$)"
@@ -52,6 +58,8 @@ def rmse_by_rate(run: Run) -> Figure:
 
 def has_closed_form(run: Run) -> bool:
     """Say whether the run sweeps k or S alone, over values that fit a logarithmic axis."""
+    import pandas as pd
+
     if len(run.axes) != 1 or run.axes[0] not in AXES or "rmse_spike" not in run.table:
         return False
     return bool((pd.to_numeric(run.table[run.axes[0]], errors="coerce") > 0).all())

@@ -34,7 +34,10 @@ _TESTS = {
 
 @figure("learning_curve", TESTED)
 def learning_curve(run: Run) -> Figure:
-    """The error during training, between the tests of the untrained and the trained network."""
+    """The error during training, relative to the target's size, and the tests before and after it.
+    Feedback keeps the training error low even in a network that has learned nothing, so judge by
+    the trained test against the untrained one.
+    """
     arrays = run.arrays
     t, target = arrays["curve_t"], arrays["curve_target_rms"]
     drawn, axes = panels(size=(7.6, 3.8))
@@ -53,13 +56,16 @@ def learning_curve(run: Run) -> Figure:
 
 @figure("prediction", TESTED)
 def prediction(run: Run) -> Figure:
-    """The command, and each dimension of the prediction beside the target and the control."""
+    """The test: given only a command that it has not seen (top), the network predicts each state of
+    the system, with feedback and learning off. The trained network should lie on the dashed target.
+    An untrained copy is the control.
+    """
     arrays = run.arrays
     shown = _opening(run, _MOST_SECONDS)
     t, rows = arrays["test_t"][shown], min(arrays["test_x"].shape[1], _MOST_DIMENSIONS)
     drawn, (top, *below) = panels(rows + 1, size=(8.0, 1.9 + 1.6 * rows), sharex=True)
     for j, command in enumerate(arrays["test_c"][shown].T[:_MOST_DIMENSIONS]):
-        top.plot(t, command, color=COLOURS[j + 2], lw=0.8, label=f"$c_{j + 1}$")
+        top.plot(t, command, color=COLOURS[j + 2], lw=0.8, label=f"$c_{j}$")
     top.set(title="Test, with feedback and plasticity off", ylabel="command\n(units of $x$ per s)")
     for j, axes in enumerate(below):
         for name, look in _TRACES.items():
@@ -73,7 +79,10 @@ def prediction(run: Run) -> Figure:
 
 @figure("phase_portrait", TESTED)
 def phase_portrait(run: Run) -> Figure:
-    """The last dimension against the first during the test, and for Lorenz the tent map."""
+    """The path of the target during the test, one state against another, beside the network's own.
+    The shapes should agree even where the timing drifts. For Lorenz's system the tent map sets each
+    maximum against the one before.
+    """
     arrays, lorenz = run.arrays, run.config["system"].get("kind") == "lorenz"
     d = arrays["test_x"].shape[1]
     drawn, axes = panels(1, 2 + lorenz, size=(3.5 * (2 + lorenz) + 1.2, 3.7))
@@ -85,7 +94,7 @@ def phase_portrait(run: Run) -> Figure:
         thin = {**look, "ls": "-", "lw": 0.6}
         axes[int(name != "test_x")].plot(across, up, rasterized=True, **thin)
     for panel, title in zip(axes[:2], ("Target", "Prediction without feedback"), strict=True):
-        label = _state(0) if d > 1 else "$c_1$ (units of $x$ per s)"
+        label = _state(0) if d > 1 else "$c_0$ (units of $x$ per s)"
         panel.set(title=title, xlabel=label, ylabel=_state(d - 1))
     drawn.legend(loc="outside right upper")
     if lorenz:
@@ -95,7 +104,9 @@ def phase_portrait(run: Run) -> Figure:
 
 @figure("test_raster", TESTED)
 def spikes_in_test(run: Run) -> Figure:
-    """Some neurons of the second layer, under the prediction that the layer's spikes make."""
+    """The start of the test: the prediction of the first state, and under it the spikes of some of
+    the neurons from which it is decoded. Each row is a neuron, and each tick a spike.
+    """
     arrays, shown = run.arrays, _opening(run, _RASTER_SECONDS)
     t, neurons = arrays["test_t"][shown], arrays["v_neurons"][:_RASTER_NEURONS]
     drawn, (top, bottom) = panels(2, size=(8.0, 5.6), sharex=True, height_ratios=(1, 3))
@@ -119,7 +130,7 @@ def draw_tent_map(axes: Axes, run: Run) -> None:
             {"marker": ".", "ms": 2} if name == "test_x" else {"marker": "o", "mfc": "none"}
         )
         axes.plot(tops[:-1], tops[1:], ls="", color=look["color"], label=look["label"], **marks)
-    last = f"$x_{{{run.arrays['test_x'].shape[1]}}}$"
+    last = f"$x_{{{run.arrays['test_x'].shape[1] - 1}}}$"
     axes.set(
         title="Tent map",
         xlabel=f"maximum of {last} (units of $x$)",
@@ -133,4 +144,4 @@ def _opening(run: Run, seconds: float) -> slice:
 
 
 def _state(j: int) -> str:
-    return f"$x_{{{j + 1}}}$ (units of $x$)"
+    return f"$x_{{{j}}}$ (units of $x$)"

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
-
-import pandas as pd
 
 from snnrun.config.checks import list_of, one_of
 from snnrun.errors import Unsuited
@@ -18,6 +17,7 @@ from snnrun.runs.points import finished
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 _Made = TypeVar("_Made")
@@ -77,6 +77,13 @@ def _register(
     assert name not in known, f"two are called {name}"
     known[name] = make, needs
     return make
+
+
+def caption(name: str, *, of_table: bool = False) -> str:
+    """Return the first paragraph of the docstring of a figure's function, or of a table's."""
+    known = _TABLES.get(name) if of_table else _FIGURES.get(name)
+    text = inspect.getdoc(known[0]) if known else None
+    return " ".join((text or "").split("\n\n")[0].replace("`", "").split())
 
 
 def check_names(tables: Sequence[str], plots: Sequence[str]) -> None:

@@ -23,7 +23,10 @@ _MOST_WEIGHTS = 32
 
 @figure("stdp", Needs(arrays=("initial_weights",)))
 def competition(run: Run) -> Figure:
-    """The rate and some weights over time, and where all the weights began and ended."""
+    """Synapses compete to fire one neuron. Above are its rate and some of the weights over time.
+    Below, each synapse's final weight is set against its first, and all the weights are counted.
+    Under the usual rule they gather near their two bounds.
+    """
     arrays = run.arrays
     t, weights, first = arrays["t"], arrays["weights"], arrays["initial_weights"]
     drawn, ((rate, course), (fate, spread)) = panels(2, 2, size=(8.6, 6.2))

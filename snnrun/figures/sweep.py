@@ -29,7 +29,11 @@ _MOST_LABELS = 14
 @figure("sweep")
 @figure("comparison")
 def sweep(run: Run) -> Figure:
-    """A series for each setting of the other axes. Seeds become a mean and a band."""
+    """How the error changes along the sweep, and what it costs: nearer the lower left of the second
+    panel is more accuracy from fewer spikes. A model without an error shows its rate. Each setting
+    of the other keys has its own marker, and several seeds become their mean, with a band for its
+    95% interval.
+    """
     from matplotlib import colormaps
     from matplotlib.lines import Line2D
 

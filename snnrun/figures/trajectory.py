@@ -22,7 +22,11 @@ _MOST_SPIKES = 50_000
 
 @figure("trajectory", TRACKING)
 def trajectory(run: Run) -> Figure:
-    """The estimate beside the target, the error, and the voltages or, for many neurons, spikes."""
+    """The network's estimate (colour) beside the target that it should follow (dashed), and the
+    error between them. Below are the neurons' voltages or, if there are many neurons, their spikes.
+    A neuron fires when the error in its direction has grown to its threshold, and its spike moves
+    the estimate back.
+    """
     arrays = run.arrays
     t, x, x_hat, v = (arrays[name] for name in ("t", "x", "x_hat", "v"))
     N = arrays["decoder"].shape[1]
@@ -34,8 +38,8 @@ def trajectory(run: Run) -> Figure:
     )
     shown = min(x.shape[1], _MOST_DIMENSIONS)
     for j in range(shown):
-        top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat x_{j + 1}$")
-        middle.plot(t, x[:, j] - x_hat[:, j], color=COLOURS[j], lw=0.7, label=f"$e_{j + 1}$")
+        top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat x_{j}$")
+        middle.plot(t, x[:, j] - x_hat[:, j], color=COLOURS[j], lw=0.7, label=f"$e_{j}$")
     top.plot(t, x[:, :shown], color=BLACK, lw=0.8, ls="--")[0].set_label("target $x$")
     which = f" (the first {shown} of {x.shape[1]} dimensions)" if shown < x.shape[1] else ""
     top.set(title=f"Estimate and target{which}", ylabel="state (units of $x$)")

@@ -1,14 +1,15 @@
 """Pick out and average the finished points of a sweep, for its tables and figures."""
 
 from collections.abc import Sequence
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from snnrun.analysis.seeds import over_seeds
 from snnrun.errors import Unsuited
 from snnrun.runs.outcomes import OK
 from snnrun.runs.reader import Run, as_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def finished(run: Run) -> dict[int, dict[str, Any]]:
@@ -31,7 +32,7 @@ def by_model(run: Run, axis: str, *needed: str) -> dict[Any, dict[str, int]]:
 
 def seed_means(
     rows: Sequence[dict[str, Any]], axes: Sequence[str], metrics: Sequence[str]
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Return the mean and the interval of each metric, and the mean spike count, over the seeds."""
     table = as_frame(over_seeds(rows, axes, [*metrics, "n_spikes"]), list(axes))
     return table.drop(columns=["n_seeds", "n_spikes_ci_low", "n_spikes_ci_high"])

@@ -45,12 +45,28 @@ def test_list_has_a_line_about_every_choice(command):
             assert f"  {name} " in listing
 
 
+def test_list_puts_experiments_under_their_papers(command, tmp_path):
+    (tmp_path / "experiment").mkdir()
+    for name in ("mine", "fig2"):
+        (tmp_path / f"experiment/{name}.yaml").write_text("# [bold]As I like it")
+    under, heading = {}, None
+    for line in command("list", "experiment", "--config-dir", tmp_path).out.splitlines():
+        if line.startswith("    "):
+            under[line.split()[0]] = heading
+        else:
+            heading = line.strip()
+    assert under["fig1"] == under["drift"] != under["tilt"]
+    assert under["tilt"].startswith("Gutierrez and Denève (2019)")
+    assert under["mine"] == under["fig2"] == "Your own"
+
+
 @pytest.mark.parametrize(
     ("arguments", "absent"),
     [
         (["--help"], {"numba", "matplotlib", "numpy", "hydra"}),
         (["--version"], {"numba", "matplotlib"}),
-        (["list"], {"numba", "matplotlib"}),
+        (["list"], {"numba", "matplotlib", "pandas"}),
+        (["experiment=fig3", "output.figures=false"], {"matplotlib", "pandas"}),
         (["output.figures=false"], {"matplotlib", "pandas"}),
     ],
 )

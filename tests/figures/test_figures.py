@@ -111,3 +111,4 @@ def test_the_report_opens_in_a_browser(tricky, tmp_path):
     assert "<script" not in page
     assert page.count("<img") == 1
     assert "<td>ok</td>" in page
+    assert page.count("<details>") == 2

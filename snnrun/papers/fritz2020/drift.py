@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from snnrun.analysis.windows import Arrays, even_windows, window_rms, window_rmse
+from snnrun.figures.cases import Published, finding, publish
 from snnrun.figures.markers import RMSE, look, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, panels, plain, time_label
@@ -106,7 +107,11 @@ def _integrate(system: System, L: np.ndarray, arrays: Arrays, dt: float) -> np.n
 
 @figure("drift", _NEEDS)
 def drift(run: Run) -> Figure:
-    """A column for each system. Every point is an RMS over one window of time."""
+    """The error over a long run, with a column for each system. Gap junctions keep it level. The
+    predictive-coding network (PCF) drifts away from them (middle) unless the system is stable,
+    because of an error that its neurons cannot see (bottom, beside theory). Each point is an RMS
+    over a window of time.
+    """
     systems = by_model(run, "system", "gapjunction", "pcf")
     size = (3.0 * len(systems) + 0.6, 6.8)
     drawn, grid = panels(3, len(systems), size, sharex=True, squeeze=False)
@@ -138,3 +143,38 @@ def drift(run: Run) -> Figure:
         axes.set(ylabel=label)
     shared_legend(drawn)
     return drawn
+
+
+def _growth(run: Run, model: str, system: str) -> float:
+    return float(run.derived("drift").set_index(["model", "system"])["growth"][model, system])
+
+
+@finding("experiment=drift")
+def words(run: Run) -> str:
+    return (
+        f"From the first tenth of the run to the last, the PCF's error grew by a factor of "
+        f"{_growth(run, 'pcf', 'oscillator'):.1f} on an undamped oscillator, "
+        f"{_growth(run, 'pcf', 'integrator'):.1f} on an integrator and "
+        f"{_growth(run, 'pcf', 'damped_oscillator'):.1f} on a damped oscillator. With gap "
+        f"junctions the factor was {_growth(run, 'gapjunction', 'oscillator'):.1f} on the first."
+    )
+
+
+publish(
+    "experiment=drift",
+    Published(
+        "growth of the PCF's error over 1,000 τ_s",
+        "it diverges",
+        lambda run: (
+            f"×{_growth(run, 'pcf', 'oscillator'):.1f} on an undamped oscillator, "
+            f"but ×{_growth(run, 'pcf', 'damped_oscillator'):.1f} on a damped one"
+        ),
+        "Fritz (2020), section 5",
+    ),
+    Published(
+        "growth of the gap-junction network's error",
+        "it stays bounded",
+        lambda run: f"×{_growth(run, 'gapjunction', 'oscillator'):.1f} on the undamped oscillator",
+        "Fritz (2020), section 5",
+    ),
+)

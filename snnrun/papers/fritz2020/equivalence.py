@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from snnrun.analysis.windows import Arrays
+from snnrun.figures.cases import Published, finding, publish
 from snnrun.figures.markers import RMSE, log_height, look, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, GREY, blank, rate_unit, time_label
+from snnrun.figures.words import rounded
 from snnrun.runs.points import by_model
 from snnrun.runs.reader import Run
 
@@ -60,7 +62,10 @@ def _train(arrays: Arrays) -> np.ndarray:
 
 @figure("equivalence", _NEEDS)
 def equivalence(run: Run) -> Figure:
-    """The start of the coarsest run on the left, and every size of spike on the right."""
+    """Given spikes of the same size Δ, the self-coupled and gap-junction networks should fire the
+    same spikes. On the left their estimates and spikes are laid over each other. On the right,
+    smaller spikes buy a smaller error with a higher rate.
+    """
     drawn = blank((9.6, 4.6))
     axes = drawn.subplot_mosaic("er;sr", width_ratios=(3, 2))
     estimate, spikes, by_rate = axes["e"], axes["s"], axes["r"]
@@ -76,10 +81,10 @@ def equivalence(run: Run) -> Figure:
         estimate.plot(t[shown], arrays["x_hat"][shown, 0], **line)
         early = arrays["spike_times"] <= end
         spikes.plot(arrays["spike_times"][early], arrays["spike_neurons"][early], **style)
-    estimate.plot(t[shown], x[shown, 0], color=GREY, ls="--", label="target $x_1$")
+    estimate.plot(t[shown], x[shown, 0], color=GREY, ls="--", label="target $x_0$")
     estimate.set(
         title=rf"Estimates with spikes of size $\Delta$ = {size:g}",
-        ylabel=r"$\hat x_1$ (units of $x$)",
+        ylabel=r"$\hat x_0$ (units of $x$)",
         xlim=(0, end),
     )
     spikes.set(title="Spikes", xlabel=time_label(run), ylabel="neuron", xlim=(0, end))
@@ -98,3 +103,29 @@ def equivalence(run: Run) -> Figure:
     by_rate.set(title=r"Error against rate, as $\Delta$ shrinks")
     shared_legend(drawn, 5)
     return drawn
+
+
+def _alike(run: Run) -> str:
+    frame = run.derived("equivalence")
+    same = frame["same_spikes"][frame["model"] == "gapjunction"]
+    return f"the same spikes at {same.sum()} of {len(same)} sizes of spike"
+
+
+@finding("experiment=equivalence")
+def words(run: Run) -> str:
+    errors = run.table["rmse"][run.table["model"] == "selfcoupled"]
+    return (
+        f"The self-coupled and gap-junction networks fired {_alike(run)}. As the spikes shrank, "
+        f"the RMS error fell from {rounded(errors.max())} to {rounded(errors.min())}."
+    )
+
+
+publish(
+    "experiment=equivalence",
+    Published(
+        "the self-coupled beside the gap-junction network",
+        "identical results",
+        _alike,
+        "Fritz (2020), section 5",
+    ),
+)

@@ -8,8 +8,10 @@ import numpy as np
 
 from snnrun import theory
 from snnrun.config import tree
+from snnrun.figures.cases import publish
 from snnrun.figures.registry import Needs, figure
 from snnrun.figures.style import BLACK, BLUE, GREY, legend_beside, panels, time_label
+from snnrun.papers.fritz2020._closed_forms import settled_error, settled_rate
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -20,7 +22,10 @@ SETTLING = Needs(arrays=("x", "decoder"), columns=("rate_theory",))
 
 @figure("fig3", SETTLING)
 def settled_estimate(run: Run) -> Figure:
-    """The estimate as it settles, beside eqs. 3.6 and 4.4."""
+    """Under a constant drive the estimate settles into a sawtooth around the target. Each spike
+    lifts it by one step, and it decays until the next. Points are simulated, and the line is
+    Fritz's closed form for the settled state.
+    """
     arrays = run.arrays
     t, spikes = arrays["t"], arrays["spike_times"]
     column = arrays["decoder"][:, arrays["spike_neurons"][-1] if len(spikes) else 0]
@@ -48,3 +53,6 @@ def settled_estimate(run: Run) -> Figure:
     axes.set(xlabel=time_label(run), ylabel="state along the drive (units of $x$)", xlim=(0, t[-1]))
     legend_beside(axes)
     return drawn
+
+
+publish("experiment=fig3", settled_rate(1, 1, "3.2"), settled_error(1, 1, "3.8"))

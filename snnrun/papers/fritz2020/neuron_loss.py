@@ -9,9 +9,11 @@ import pandas as pd
 
 from snnrun.analysis.windows import even_windows, nearest_samples, window_rmse, window_spikes
 from snnrun.config import tree
+from snnrun.figures.cases import finding
 from snnrun.figures.markers import RMSE, band_legend, log_height, look, means, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import GREY, panels, rate_unit, time_label
+from snnrun.figures.words import rounded
 from snnrun.runs.points import finished, seed_means
 from snnrun.runs.reader import Run
 
@@ -51,7 +53,10 @@ def loss_times(run: Run, number: int) -> list[float]:
 
 @figure("neuron_loss", _NEEDS)
 def neuron_loss(run: Run) -> Figure:
-    """Error and rate over time, and the spikes of one population."""
+    """Neurons are lost for good at each dotted line. Where others can stand in for them, the error
+    (top) hardly grows, because the survivors fire more (middle and bottom). The self-coupled
+    network has none to spare.
+    """
     drawn, (error, rate, raster) = panels(3, size=(8.0, 7.0), sharex=True)
     points = finished(run)
     windows, sizes = [], {}
@@ -90,3 +95,14 @@ def neuron_loss(run: Run) -> Figure:
     band_legend(raster)
     shared_legend(drawn, 3)
     return drawn
+
+
+@finding("experiment=neuron_loss")
+def words(run: Run) -> str:
+    errors = run.derived("neuron_loss").groupby("model")["rmse_mean"]
+    first, last = errors.first().map(rounded), errors.last().map(rounded)
+    return (
+        f"With three quarters of its 64 neurons lost, the gap-junction network's RMS error went "
+        f"from {first['gapjunction']} to {last['gapjunction']}. That of the self-coupled network, "
+        f"which has four, went from {first['selfcoupled']} to {last['selfcoupled']}."
+    )

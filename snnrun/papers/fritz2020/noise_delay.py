@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from snnrun.config import tree
+from snnrun.figures.cases import finding
 from snnrun.figures.markers import RMSE, SPIKES, band_legend, log_height, means, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import panels, time_unit
@@ -36,7 +37,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("noise_delay", _NEEDS)
 def noise_delay(run: Run) -> Figure:
-    """A column for each stress. The axis is logarithmic but for its first point, at zero."""
+    """The error and the number of spikes as voltage noise (left) or a synaptic delay (right) grows.
+    Opposite neurons start to answer each other, which shows in the spikes before it shows in the
+    error. The horizontal axes are logarithmic but for their zero.
+    """
     frame = tabulate(run)
     drawn, grid = panels(2, 2, (8.6, 5.8), sharex="col", sharey="row")
     views = (
@@ -59,3 +63,20 @@ def noise_delay(run: Run) -> Figure:
     band_legend(grid[1, 1])
     shared_legend(drawn)
     return drawn
+
+
+@finding("experiment=noise_delay")
+def words(run: Run) -> str:
+    means = run.derived("noise_delay").set_index(["model", *STRESSES])
+
+    def change(noise: float, delay: float) -> str:
+        error, spikes = (
+            means[name]["gapjunction", noise, delay] / means[name]["gapjunction", 0, 0]
+            for name in ("rmse_mean", "n_spikes_mean")
+        )
+        return f"its error by {error:.1f} and its spikes by {spikes:.1f}"
+
+    return (
+        f"In the gap-junction network, a voltage noise of 0.1 multiplied {change(0.1, 0)}. "
+        f"A delay of 0.001 τ_s multiplied {change(0, 0.001)}."
+    )

@@ -9,9 +9,11 @@ import pandas as pd
 
 from snnrun.analysis.seeds import mean_interval
 from snnrun.errors import Unsuited
+from snnrun.figures.cases import finding
 from snnrun.figures.markers import RMSE, SPIKES, band_legend, log_height, look, means, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, panels
+from snnrun.figures.words import rounded
 from snnrun.runs.points import seed_means
 from snnrun.runs.reader import Run
 
@@ -53,7 +55,10 @@ def expected_slope(model: str) -> float:
 
 @figure("scaling", _NEEDS)
 def scaling(run: Run) -> Figure:
-    """The lines have the slopes of theory, and pass through the middle of the points."""
+    """The error and the number of spikes as the population grows and its spikes shrink. Neurons
+    that fire at a threshold should have an error that falls as 1/N, and Poisson neurons only as
+    1/√N. The lines have those slopes, and pass through the middle of the points.
+    """
     drawn, (error, spikes) = panels(1, 2, (8.6, 4.3), sharex=True)
     slopes = tabulate(run).set_index("model")["slope"]
     frame = seed_means(run.rows, ["model", "decoder.N"], ["rmse"])
@@ -76,3 +81,13 @@ def scaling(run: Run) -> Figure:
     band_legend(spikes)
     shared_legend(drawn, 3)
     return drawn
+
+
+@finding("experiment=scaling")
+def words(run: Run) -> str:
+    slopes = run.derived("scaling").set_index("model")["slope"].map(rounded)
+    return (
+        f"The error fell as N to the power {slopes['gapjunction']} in the gap-junction network and "
+        f"{slopes['selfcoupled']} in the self-coupled one, where theory gives −1. With Poisson "
+        f"spikes the power was {slopes['poisson']}, where theory gives −0.5."
+    )

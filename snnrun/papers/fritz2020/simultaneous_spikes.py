@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from snnrun.figures.cases import Published, finding, publish
 from snnrun.figures.markers import RMSE, SPIKES, log_height, look, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import panels, time_unit
@@ -35,7 +36,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("simultaneous_spikes", _NEEDS)
 def simultaneous_spikes(run: Run) -> Figure:
-    """A column for each spike rule."""
+    """The error and the number of spikes against the time step, when neurons fire one at a time
+    (left) or all at once (right). Similar neurons on a ring overshoot when they fire together, and
+    their opposites answer. Neurons along separate axes do not mind.
+    """
     drawn, grid = panels(2, 2, (8.6, 5.8), sharex=True, sharey="row")
     for (error, spikes), (rule, title) in zip(grid.T, _RULES.items(), strict=True):
         frame = run.table[run.table["model.spike_rule"] == rule]
@@ -50,3 +54,33 @@ def simultaneous_spikes(run: Run) -> Figure:
         log_height(axes, up)
     shared_legend(drawn)
     return drawn
+
+
+def _change(run: Run, network: str) -> str:
+    """Say what firing together does to a network, at a step of 0.001."""
+    frame = run.derived("simultaneous_spikes")
+    row = frame[(frame["network"] == network) & (frame["sim.dt"] == 0.001)].iloc[0]
+    error, spikes = (
+        row[f"{name}_together"] / row[f"{name}_greedy"] for name in ("rmse", "n_spikes")
+    )
+    return f"{error:.1f} times the error and {spikes:.1f} times the spikes"
+
+
+@finding("experiment=simultaneous_spikes")
+def words(run: Run) -> str:
+    return (
+        f"At a step of 0.001, letting neurons fire together gave the self-coupled network "
+        f"{_change(run, 'selfcoupled')}. It gave a ring with gap junctions "
+        f"{_change(run, 'gapjunction')}."
+    )
+
+
+publish(
+    "experiment=simultaneous_spikes",
+    Published(
+        "self-coupled neurons that fire in the same step",
+        "no instability",
+        lambda run: _change(run, "selfcoupled"),
+        "Fritz (2020)",
+    ),
+)

@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from snnrun import theory
 from snnrun.analysis.windows import nearest_samples, window_rmse
 from snnrun.config import tree
+from snnrun.figures.cases import finding
 from snnrun.figures.markers import RMSE, SPIKES, band_legend, log_height, means, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, panels
+from snnrun.figures.words import percent
 from snnrun.runs.points import finished, seed_means
 from snnrun.runs.reader import Run
 
@@ -93,7 +95,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("spike_drop", _NEEDS)
 def spike_drop(run: Run) -> Figure:
-    """A column without compensation and one with it."""
+    """Each spike reaches its targets only with the probability p. The read-out then shrinks (top
+    left). Scaling up the spikes that do arrive (right) restores its size, but sets opposite neurons
+    answering each other. The lines are theory for one neuron.
+    """
     frame, lone = run.derived("spike_drop"), lone_neuron(run)
     drawn, grid = panels(3, 2, (8.0, 7.2), sharex=True, sharey="row")
     titles = ("Without compensation", "Delivered spikes scaled by $1/p$")
@@ -115,3 +120,16 @@ def spike_drop(run: Run) -> Figure:
     band_legend(grid[0, 1])
     shared_legend(drawn, 3)
     return drawn
+
+
+@finding("experiment=spike_drop")
+def words(run: Run) -> str:
+    frame = run.derived("spike_drop")
+    half = frame[(frame["p"] == 0.5) & ~frame["compensate"]].set_index("network")
+    gains = half["gain_mean"].map(percent)
+    return (
+        f"With half of the spikes dropped, the self-coupled network's read-out fell to "
+        f"{gains['selfcoupled']} of the target, where theory gives "
+        f"{percent(half['gain_theory']['selfcoupled'])}. A ring with gap junctions, whose neurons "
+        f"stand in for each other, kept {gains['gapjunction']}."
+    )

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 @figure("tent_map", TESTED)
 def tent_map(run: Run) -> Figure:
-    """Each maximum of the last dimension against the one before it."""
+    """Each maximum of the last state against the one before it. Two chaotic paths soon part, but a
+    network that has learned Lorenz's system puts its points on the target's tent-shaped curve.
+    """
     drawn, axes = panels(size=(5.6, 4.0))
     draw_tent_map(axes, run)
     legend_beside(axes)

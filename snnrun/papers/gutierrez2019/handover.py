@@ -11,8 +11,10 @@ import pandas as pd
 from snnrun.analysis.windows import mean_estimate, spike_counts
 from snnrun.errors import Unsuited
 from snnrun.figures.adaptive_coding import estimate_and_stimulus, history_cost
+from snnrun.figures.cases import Published, finding, publish
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, GREEN, ORANGE, blank, legend_beside, time_label
+from snnrun.figures.words import percent
 from snnrun.models.coding.adaptive import options_of
 from snnrun.runs.reader import Run
 
@@ -40,7 +42,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("handover", _NEEDS)
 def handover(run: Run) -> Figure:
-    """Two neurons trade places along the line of rates that decode to the stimulus."""
+    """Two neurons encode a constant stimulus. The more excitable one fires first, tires, and hands
+    the work to the other, while the estimate holds. On the right their rates slide along the line
+    of all pairs that decode to the stimulus.
+    """
     arrays = run.arrays
     t, r, W = arrays["t"], arrays["r"], arrays["decoder"]
     if W.shape != (1, 2) or r.shape[1] != 2 or not W.all():
@@ -67,3 +72,34 @@ def handover(run: Run) -> Figure:
     plane.legend(loc="upper right")
     in_rates.colorbar(dots, label=time_label(run), location="bottom")
     return drawn
+
+
+def _second_share(run: Run) -> str:
+    frame = run.derived("handover")
+    first, late = frame.iloc[:1], frame.iloc[_WINDOWS // 2 :]
+    early, later = (
+        percent(rows["rate_1"].sum() / (rows["rate_0"] + rows["rate_1"]).sum())
+        for rows in (first, late)
+    )
+    return f"{early} of the spikes in the first 25 ms, and {later} in the second half"
+
+
+def _estimate(run: Run) -> str:
+    means = run.derived("handover")["estimate"]
+    return f"between {means.min():.1f} and {means.max():.1f}"
+
+
+@finding("experiment=handover")
+def words(run: Run) -> str:
+    return (
+        f"The second neuron fired {_second_share(run)}, while the mean estimate of a stimulus of "
+        f"10 stayed {_estimate(run)}."
+    )
+
+
+_SOURCE = "Gutierrez and Denève (2019), Figure 3"
+publish(
+    "experiment=handover",
+    Published("the second neuron", "takes over", _second_share, _SOURCE),
+    Published("the estimate of a stimulus of 10", "holds", _estimate, _SOURCE),
+)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from snnrun.figures.adaptive_coding import estimate_and_stimulus, history_cost
 from snnrun.figures.adaptive_network import raster_by_gain
+from snnrun.figures.cases import Published, finding, publish
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import VERMILION, panels
 from snnrun.runs.reader import Run
@@ -35,7 +36,9 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("recruitment", _NEEDS)
 def recruitment(run: Run) -> Figure:
-    """Neurons join in order of gain, while the error and the cost grow."""
+    """Neurons encode a long pulse. As the most excitable ones tire, others join in order of their
+    gain (top). The estimate holds, while its error and the cost of past spikes slowly grow.
+    """
     arrays = run.arrays
     drawn, (spikes, estimate, error, cost) = panels(
         4, size=(8.0, 8.0), sharex=True, height_ratios=(3, 3, 2, 2)
@@ -50,3 +53,23 @@ def recruitment(run: Run) -> Figure:
     )
     history_cost(cost, run)
     return drawn
+
+
+@finding("experiment=recruitment")
+def words(run: Run) -> str:
+    first = run.derived("recruitment")["first_spike"]
+    return (
+        f"Of {len(first)} neurons {first.count()} joined in, the first at {first.min():,.0f} ms "
+        f"and the last at {first.max():,.0f} ms."
+    )
+
+
+publish(
+    "experiment=recruitment",
+    Published(
+        "spikes of each neuron",
+        "66, 114, 144, 157, 154, 134, 99, 53, 5, 0",
+        lambda run: ", ".join(map(str, run.derived("recruitment")["n_spikes"])),
+        "Gutierrez and Denève (2019), their program for Figure 4",
+    ),
+)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from snnrun.figures.cases import Published, finding, publish
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, GREY, MARKERS, legend_beside, panels, plain
 from snnrun.papers.gutierrez2019._gratings import DEGREES, orientation, showings, wrapped
@@ -46,7 +47,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("tilt", _NEEDS)
 def tilt(run: Run) -> Figure:
-    """The bias of the decoded orientation, and the decoded contrast, against the adaptor."""
+    """The tilt illusion: after a long look at one grating, the adaptor, a test grating is decoded
+    at the wrong angle. Points in the shaded quarters are pushed away from the adaptor. Below is how
+    strong the test appears.
+    """
     frame = run.derived("tilt")
     drawn, (bias, contrast) = panels(2, size=(7.4, 5.6), sharex=True, height_ratios=(2, 1))
     others = [key for key in run.axes if key in frame]
@@ -70,3 +74,39 @@ def tilt(run: Run) -> Figure:
         ylim=(0, 1.15 * frame["decoded_contrast"].max() or 1.0),
     )
     return drawn
+
+
+def _repulsion(run: Run, jumps: str) -> pd.Series:
+    """Return the repulsion by the adaptor's distance from the test, as the mean of both sides."""
+    frame = run.derived("tilt")
+    rows = frame[frame["jumps"] == jumps]
+    return rows["repulsion"].groupby(rows["adaptor"].abs().round(9)).mean().dropna()
+
+
+def _reach(run: Run) -> str:
+    repulsion = _repulsion(run, "smoothed")
+    first = repulsion.index[repulsion < 0].min()
+    return f"up to {repulsion.index[repulsion.index < first].max():g}°"
+
+
+def _attraction(run: Run) -> str:
+    repulsion = _repulsion(run, "smoothed")
+    return f"at most {-repulsion.min():.1f}°, against a repulsion of {repulsion.max():.1f}°"
+
+
+@finding("experiment=tilt")
+def words(run: Run) -> str:
+    exact, smoothed = (_repulsion(run, jumps) for jumps in ("exact", "smoothed"))
+    return (
+        f"An adaptor pushed the decoded orientation of a test away by up to {exact.max():.1f}°. "
+        f"With jumps smoothed, as in the authors' program, it pushed by up to "
+        f"{smoothed.max():.1f}°, and from further off pulled by up to {-smoothed.min():.1f}°."
+    )
+
+
+_SOURCE = "Gutierrez and Denève (2019), Figure 8d"
+publish(
+    "experiment=tilt",
+    Published("adaptors that repel, with jumps smoothed", "up to 45°", _reach, _SOURCE),
+    Published("attraction beyond that", "weak", _attraction, _SOURCE),
+)

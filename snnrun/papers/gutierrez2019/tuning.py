@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from snnrun.figures.cases import finding
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLUE, GREY, VERMILION, legend_beside, panels
 from snnrun.papers.gutierrez2019._gratings import DEGREES, orientation, showings, wrapped
@@ -59,7 +60,10 @@ def _nearest(group: np.ndarray, preferred: np.ndarray) -> np.ndarray:
 
 @figure("tuning", _NEEDS)
 def tuning(run: Run) -> Figure:
-    """Tuning curves before and after adaptation, in a panel for each gain."""
+    """Each curve is one neuron's rate against the orientation of a test grating, before and after a
+    long look at an adaptor at 0°. Excitable neurons that prefer the adaptor tire, and less
+    excitable ones beside it fire more to make up for them.
+    """
     groups = run.derived("tuning").groupby("gain")
     drawn, grid = panels(len(groups), size=(8.4, 2.9 * len(groups)), sharex=True, squeeze=False)
     for axes, (gain, rows) in zip(grid[:, 0], groups, strict=True):
@@ -73,3 +77,17 @@ def tuning(run: Run) -> Figure:
     legend_beside(grid[0, 0])
     grid[-1, 0].set(xlabel="test orientation from the adaptor's (degrees)", xlim=(-90, 90))
     return drawn
+
+
+@finding("experiment=tuning")
+def words(run: Run) -> str:
+    peaks = run.derived("tuning").groupby(["gain", "preferred"]).max()
+
+    def change(gain: str, preferred: float) -> str:
+        before, after = (peaks[f"rate_{state}"][gain, preferred] for state in ("before", "after"))
+        return f"from {before:.0f} to {after:.0f} Hz"
+
+    return (
+        f"Adaptation took the peak rate of the high-gain neuron that prefers the adaptor "
+        f"{change('high', 0)}, and that of a low-gain neuron 18° from it {change('low', 18)}."
+    )

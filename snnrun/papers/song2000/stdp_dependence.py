@@ -24,7 +24,7 @@ _NEEDS = Needs(kept=("initial_weights",))
 
 @table("stdp_dependence", _NEEDS)
 def tabulate(run: Run) -> pd.DataFrame:
-    """Return a row for each point: the changes at its two shortest lags, over the bare window."""
+    """One row for each point: the changes at its two shortest lags, over the bare window."""
     rows = []
     for point in finished_points(run, "pairs"):
         rule, lags = point.rule, point.arrays["lags"]
@@ -48,7 +48,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("stdp_dependence", _NEEDS)
 def dependence_curves(run: Run) -> Figure:
-    """The size of potentiation and of depression against the weight."""
+    """How much one pair of spikes strengthens (left) or weakens (right) a synapse, against the
+    weight that it already has. A hard bound stops the change at once, and a soft one shrinks it on
+    the way. Points are measured, and lines are the formulas.
+    """
     series: dict[str, list[int]] = {}
     points, frame = finished_points(run, "pairs"), run.derived("stdp_dependence")
     for row, point in enumerate(points):

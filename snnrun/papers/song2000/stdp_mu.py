@@ -24,7 +24,7 @@ _NEEDS = Needs(kept=("initial_weights",))
 
 @table("stdp_mu", _NEEDS)
 def tabulate(run: Run) -> pd.DataFrame:
-    """Return a row for each bin, by its centre, and a column of shares for each point."""
+    """One row for each bin, by its centre, and a column of shares for each point."""
     shares = {
         point.name("share"): weight_shares(point.arrays["weights"])
         for point in finished_points(run)
@@ -34,7 +34,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("stdp_mu", _NEEDS)
 def histograms(run: Run) -> Figure:
-    """The final weights of each point, each panel to its own scale."""
+    """The final weights of each run, each panel to its own scale. With μ near 0 a change does not
+    depend on the weight, and the weights split towards both bounds. A larger μ draws them into one
+    peak.
+    """
     points = finished_points(run)
     if len(points) > _MOST_PANELS:
         raise Unsuited(f"it has room for {_MOST_PANELS} points")

@@ -23,7 +23,7 @@ _NEEDS = Needs(kept=("initial_weights",))
 
 @table("stdp_traces", _NEEDS)
 def tabulate(run: Run) -> pd.DataFrame:
-    """Return a row for each point and sample, with the input's spikes since the last sample."""
+    """One row for each point and sample, with the input's spikes since the last sample."""
     tables = []
     for point in finished_points(run):
         t, traces = point.arrays["t"], point.arrays["trace_samples"]
@@ -40,7 +40,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("stdp_traces", _NEEDS)
 def traces(run: Run) -> Figure:
-    """One input's spikes, and the trace that they leave under each rule."""
+    """One input's spikes, and the fading trace by which its synapse remembers them. A cumulative
+    trace adds every spike, and a nearest trace keeps only the last. Points are simulated, and lines
+    are the closed forms.
+    """
     points = finished_points(run)
     drawn, (top, axes) = panels(2, size=(8.4, 3.8), sharex=True, height_ratios=(1, 7))
     handles = []

@@ -22,7 +22,7 @@ _NEEDS = Needs(kept=("initial_weights",))
 
 @table("stdp_window", _NEEDS)
 def tabulate(run: Run) -> pd.DataFrame:
-    """Return a row for each point and synapse. `lag` is t_post − t_pre in seconds."""
+    """One row for each point and synapse. `lag` is t_post − t_pre in seconds."""
     tables = []
     for point in finished_points(run, "pairs"):
         lags, before = point.arrays["lags"], point.arrays["initial_weights"]
@@ -37,7 +37,10 @@ def tabulate(run: Run) -> pd.DataFrame:
 
 @figure("stdp_window", _NEEDS)
 def window(run: Run) -> Figure:
-    """The change of a weight against the time from its input's spike to the neuron's."""
+    """The change of a weight against the time from its input's spike to the neuron's. An input that
+    fires just before the neuron is strengthened, and one that fires just after is weakened. Points
+    are measured, and lines are theory.
+    """
     drawn, axes = panels(size=(7.4, 4.0))
     axes.axhline(0, color=GREY, lw=0.5)
     axes.axvline(0, color=GREY, lw=0.5)

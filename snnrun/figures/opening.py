@@ -1,0 +1,75 @@
+"""The few sentences that open a report and end a run in the terminal."""
+
+import statistics
+from collections.abc import Sequence
+
+from snnrun.figures.cases import finding_of
+from snnrun.figures.wordings import Row, wording_for
+from snnrun.figures.words import cell_text, counted, listed, percent, rounded, unit_of
+from snnrun.runs.outcomes import OK
+from snnrun.runs.reader import Run
+
+
+def opening(run: Run) -> str:
+    """Say what ran, how well it did, at what cost in spikes, and beside what."""
+    done = [row for row in run.rows if row["status"] == OK]
+    if not (run.axes or run.is_multirun):
+        if not done:
+            return "This run did not finish, so it has no result."
+        return " ".join(filter(None, (finding_of(run), wording_for(done).words(run, done[0]))))
+    results = [finding_of(run) or _scores(run, done), _rates(run, done)] if done else []
+    return " ".join(filter(None, (_extent(run, len(done)), *results)))
+
+
+def _extent(run: Run, done: int) -> str:
+    models = {part.summary.get("model") for part in run.jobs or [run]}
+    model = models.pop() if len(models) == 1 else None
+    said = f"This {'multirun' if run.is_multirun else 'sweep'} has {counted(len(run.rows), 'run')}"
+    said += f" of the {model} network" if model not in (None, "mixed") else ""
+    said += f", over {listed(run.axes)}" if run.axes else ""
+    if done < len(run.rows):
+        said += f", of which {f'{done:,}' if done else 'none'} finished"
+    return f"{said}."
+
+
+def _scores(run: Run, rows: Sequence[Row]) -> str:
+    known = wording_for(rows)
+    if not known.metrics:
+        return ""
+    metric, name = known.metrics[0], known.called[0].upper() + known.called[1:]
+    low, high = (pick(rows, key=lambda row: row[metric]) for pick in (min, max))
+    if rounded(low[metric]) == rounded(high[metric]):
+        return f"{name} was {rounded(low[metric])} throughout.{_theory(rows)}"
+    return (
+        f"{name} ranged from {rounded(low[metric])} ({_place(run, low)}) "
+        f"to {rounded(high[metric])} ({_place(run, high)}).{_theory(rows)}"
+    )
+
+
+def _place(run: Run, row: Row) -> str:
+    axes = [axis for axis in run.axes if row[axis] is not None] or ["job"]
+    return ", ".join(
+        f"{axis}={' '.join(cell_text(row.get(axis), 4).split())[:32]}" for axis in axes
+    )
+
+
+def _theory(rows: Sequence[Row]) -> str:
+    gaps = [
+        abs(row["rmse_spike"] / row["rmse_theory"] - 1)
+        for row in rows
+        if row.get("rmse_spike") and row.get("rmse_theory")
+    ]
+    if not gaps:
+        return ""
+    return (
+        f" Theory covers {len(gaps):,} of the runs, whose settled error differs from it by "
+        f"{percent(statistics.median(gaps))} in the median and {percent(max(gaps))} at the most."
+    )
+
+
+def _rates(run: Run, rows: Sequence[Row]) -> str:
+    rates = [row["rate"] for row in rows if row.get("rate") is not None]
+    if not rates or run.summary.get("time_unit") == "mixed":
+        return ""
+    span = " to ".join(dict.fromkeys((rounded(min(rates)), rounded(max(rates)))))
+    return f"The runs fired {span} {unit_of(run, 'rate')}."

@@ -1,0 +1,62 @@
+"""A network that follows a target."""
+
+from snnrun.config import tree
+from snnrun.figures.wordings import Row, cost, duration, network, wording
+from snnrun.figures.words import counted, percent, rounded, unit_of
+from snnrun.runs.reader import Run
+
+# By decoder.error: the metric that a design aims at, and what it is a share of.
+_DESIGNED = {
+    "states": ("nrmse_states", "each state's size"),
+    "total": ("nrmse", "the target's size"),
+    "outputs": ("nrmse_outputs", "each output's size"),
+}
+
+
+@wording("rmse", called="the RMS error")
+def tracking(run: Run, row: Row) -> str:
+    error = f"an RMS error of {rounded(row['rmse'])}"
+    if row.get("nrmse") is not None:
+        error += f", which is {percent(row['nrmse'])} of the target's size"
+    said = (
+        f"{network(run)} followed its target for {duration(run)} with {error}."
+        if row["n_spikes"]
+        else f"{network(run)} stayed silent for {duration(run)}, and had {error}."
+    )
+    spent = f"It fired {cost(run, row)}." if row["n_spikes"] else ""
+    return " ".join(filter(None, (said, spent, _design(run, row) or _theory(row), _parts(row))))
+
+
+def _design(run: Run, row: Row) -> str:
+    if row.get("nrmse_predicted") is None:
+        return ""
+    metric, whole = _DESIGNED[tree.get(run.config, "decoder.error") or "states"]
+    said = f"The design expected an error of {percent(row['nrmse_predicted'])} of {whole}"
+    if row.get("rate_predicted") is not None:
+        said += f" at {rounded(row['rate_predicted'])} {unit_of(run, 'rate')}"
+    if row.get(metric) is not None:
+        said += f", and the run gave {percent(row[metric])}"
+    if silent := row.get("silent_modes"):
+        said += f"; it leaves {counted(int(silent), 'mode')} of the system silent"
+    return f"{said}."
+
+
+def _theory(row: Row) -> str:
+    if any(not row.get(n) for n in ("rate_steady", "rate_theory", "rmse_spike", "rmse_theory")):
+        return ""
+    return (
+        f"Once settled, its rate was {rounded(row['rate_steady'], 4)} where theory gives "
+        f"{rounded(row['rate_theory'], 4)}, and its error {rounded(row['rmse_spike'], 4)} "
+        f"where theory gives {rounded(row['rmse_theory'], 4)}."
+    )
+
+
+def _parts(row: Row) -> str:
+    """Name a state or the outputs where the error of the whole would hide theirs."""
+    whole, worst = row.get("nrmse"), row.get("nrmse_worst_state")
+    parts = []
+    if whole is not None and worst is not None and worst > 1.5 * whole:
+        parts.append(f"The worst state was off by {percent(worst)} of its own size.")
+    if row.get("nrmse_outputs") is not None:
+        parts.append(f"The outputs were off by {percent(row['nrmse_outputs'])} of their size.")
+    return " ".join(parts)
