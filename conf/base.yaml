@@ -28,6 +28,7 @@ sim:
   engine: auto
   samples: 2001
   neurons: 256
+  generator: numpy
 seed: 0
 sweep:
   axes: []

@@ -1,5 +1,6 @@
 """The one way in which kernels are compiled."""
 
+import inspect
 import logging
 import time
 from collections.abc import Callable
@@ -7,7 +8,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.core.types.containers import BaseNamedTuple
+from numba.extending import overload_method, register_jitable
 
 from snnrun.compiling.cache import CodeCache
 from snnrun.errors import RunError
@@ -48,6 +50,27 @@ def kernel(*, inline: bool = False, reorder: bool = False) -> Callable[[_Functio
 def part(*, inline: bool = True) -> Callable[[_Function], _Function]:
     """Like `kernel`, for a function that only kernels call. It compiles in half the time."""
     return cast(Any, register_jitable(**_options(inline, reorder=False)))
+
+
+def callable_in_kernels(*protocols: type) -> None:
+    """Let kernels call the methods of these protocols, on named tuples that have them.
+
+    Each class's own is merged into its caller. So a loop can be written once, over parts of
+    several types, and cost no more for it. Numba needs each tuple to have a field.
+    """
+    members = {name: found for each in protocols for name, found in vars(each).items()}
+    for name, member in members.items():
+        if not name.startswith("_"):
+            _declare_method(name, inspect.signature(member))
+
+
+def _declare_method(name: str, signature: inspect.Signature) -> None:
+    def choose(instance: Any, *arguments: Any) -> Any:
+        return getattr(instance.instance_class, name, None)
+
+    cast(Any, choose).__signature__ = signature
+    options = _options(inline=True, reorder=False)
+    overload_method(BaseNamedTuple, name, strict=False, jit_options=options)(choose)
 
 
 def _options(inline: bool, reorder: bool) -> dict[str, Any]:

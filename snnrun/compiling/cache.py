@@ -25,7 +25,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # What a kernel may call or take constants from, beside the files in its own folder.
 SHARED = (
     "compiling/*.py", "engines/lanes.py", "engines/lowrank/*.py", "plasticity.py",
-    "systems/machine.py",
+    "systems/machine.py", "systems/program.py",
 )  # fmt: skip
 _DIGEST = 32
 

@@ -29,13 +29,16 @@ def option(
     *,
     key: str = "",
     file: "Reading | None" = None,
+    shown: bool = True,
 ) -> Any:
     """Declare a dataclass field that `read` fills from the config key of its name, or `key`.
 
     A key that is absent or null takes `default`; without a default it is required. With `file`,
     the key may name a file, whose contents `check` then gets.
     """
-    return dataclasses.field(default=default, metadata={"check": check, "key": key, "file": file})
+    return dataclasses.field(
+        default=default, repr=shown, metadata={"check": check, "key": key, "file": file}
+    )
 
 
 def keys_of(cls: Any) -> dict[str, "dataclasses.Field[Any]"]:

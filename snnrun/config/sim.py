@@ -18,9 +18,11 @@ class Sim:
 
     dt: float = option(positive, 1e-4)
     T: float = option(positive, 20.0)
-    engine: str = option(one_of("auto", "step", "leap"), "auto")
+    engine: str = option(one_of("auto", "step", "leap", "clocked"), "auto")
     samples: int = option(count(2), 2001)
     neurons: int = option(count(0), 256)
+    # A checkpoint knows its run by this class's repr, so later keys stay out of it.
+    generator: str = option(one_of("numpy", "fast"), "numpy", shown=False)
 
     def __post_init__(self) -> None:
         if self.dt > self.T:

@@ -61,7 +61,10 @@ class _Coding(Family[LinearNetwork]):
     def simulate(
         self, network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor
     ) -> Recording:
-        from snnrun.engines.linear import simulate
+        if network.restless or sim.engine == "clocked":
+            from snnrun.engines.clocked.coding import simulate
+        else:
+            from snnrun.engines.linear import simulate
 
         recording = simulate(network, sim, limits, monitor)
         recording.arrays.update(kept_arrays(network))

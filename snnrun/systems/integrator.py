@@ -14,6 +14,13 @@ _STRIDE = 0.05
 _MOST_SUBSTEPS = 1000
 
 
+def substeps_for(dt: float, speed: float) -> int:
+    """Return the Runge-Kutta steps in a step, for a system that moves at the rate `speed`."""
+    if not dt * speed <= _STRIDE * _MOST_SUBSTEPS:
+        raise InputError("system", "changes far within one step. Slow it down, or shorten sim.dt.")
+    return max(1, math.ceil(dt * speed / _STRIDE))
+
+
 class Integrator:
     """Follows a target, with the command held in each step.
 
@@ -35,11 +42,7 @@ class Integrator:
         self._kernel: Callable[..., None]
         self._fixed: tuple[object, ...]
         if target.terms:
-            substeps = max(1, math.ceil(dt * np.abs(target.A).sum(axis=1).max() / _STRIDE))
-            if substeps > _MOST_SUBSTEPS:
-                raise InputError(
-                    "system", "changes far within one step. Slow it down, or shorten sim.dt."
-                )
+            substeps = substeps_for(dt, np.abs(target.A).sum(axis=1).max())
             powers, slopes = (
                 np.array([term.powers for term in target.terms], np.int64),
                 np.zeros((2, len(self.x))),

@@ -12,10 +12,11 @@ import numpy as np
 from snnrun.compiling import kernel, part
 from snnrun.design.basis import is_diagonal
 from snnrun.engines.lanes import WIDTH, above, lane, load, store, total, zeros
-from snnrun.engines.linear.formulas import climb, end_interval, first_meeting, whole_steps
-from snnrun.engines.linear.ladder import Ladder
-from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, Modes
-from snnrun.engines.linear.state import (
+from snnrun.engines.linear.formulas import climb, first_meeting, whole_steps
+from snnrun.engines.lowrank.ladder import Ladder
+from snnrun.engines.lowrank.modes import ERROR, READOUT, SEEN, Modes
+from snnrun.engines.lowrank.recording import end_interval
+from snnrun.engines.lowrank.state import (
     BURST,
     DONE,
     PAUSED,
@@ -27,7 +28,7 @@ from snnrun.engines.linear.state import (
     Tape,
     Wiring,
 )
-from snnrun.engines.linear.tiles import Tiles, aligned
+from snnrun.engines.lowrank.tiles import Tiles, aligned
 from snnrun.models.coding.network import LinearNetwork
 
 _VOLTAGE, _SLOPE, _CURVE, _BEND, _KICK = range(5)
@@ -59,7 +60,7 @@ class Matrices(NamedTuple):
 def fits(network: LinearNetwork, modes: Modes) -> bool:
     """Say whether this loop can run the network."""
     small = modes.size <= WIDTH and network.D.shape[1] <= WIDTH
-    plain = network.firing.ideal and network.shares is None and len(network.input.times) == 1
+    plain = network.firing.ideal and len(network.input.times) == 1
     return small and plain and (network.error_weights is None or is_diagonal(network.error_weights))
 
 

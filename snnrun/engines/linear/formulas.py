@@ -1,13 +1,9 @@
-"""What both compiled loops compute alike."""
+"""The parabolas by which both compiled loops look ahead."""
 
-import math
 from typing import Any
 
 from snnrun.compiling import part
 from snnrun.engines.lanes import least, square_root, where_above
-
-# The spikes that the steady-state metrics leave out.
-TRANSIENT_SPIKES = 5
 
 
 @part()
@@ -29,16 +25,3 @@ def first_meeting(slope: Any, bend: Any, gap: Any, n: float) -> float:
 def whole_steps(n: float, horizon: int) -> int:
     """Round a number of safe steps down, with room for its own rounding. NaN gives 0."""
     return int(n * (1 - 1e-12)) if 0 < n <= horizon else 0
-
-
-@part()
-def end_interval(clock: Any) -> None:
-    """Fold the interval that a step's first spike ends into Welford's running moments."""
-    if clock.spikes > TRANSIENT_SPIKES:
-        rmse = math.sqrt(clock.interval_sum / (clock.step - clock.last_spike))
-        clock.intervals += 1
-        surprise = rmse - clock.interval_mean
-        clock.interval_mean += surprise / clock.intervals
-        clock.interval_spread += surprise * (rmse - clock.interval_mean)
-    clock.error_sum += clock.interval_sum
-    clock.interval_sum, clock.last_spike, clock.in_step = 0.0, clock.step, 0

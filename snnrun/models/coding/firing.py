@@ -55,9 +55,14 @@ class Firing:
             )
 
     @property
+    def unreliable(self) -> bool:
+        """Whether a spike can reach some neurons late, or not at all."""
+        return self.p_transmit < 1 or self.delay > 0
+
+    @property
     def private(self) -> bool:
         """Whether neurons can disagree about the error, so that each needs a voltage of its own."""
-        return self.p_transmit < 1 or self.noise > 0 or self.delay > 0
+        return self.unreliable or self.noise > 0
 
     @property
     def ideal(self) -> bool:

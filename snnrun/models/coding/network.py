@@ -10,6 +10,7 @@ from snnrun.config.streams import random_stream
 from snnrun.design.basis import shared_basis
 from snnrun.errors import InputError
 from snnrun.models.coding.firing import Firing
+from snnrun.models.coding.surroundings import Surroundings
 from snnrun.models.family import Blueprint
 from snnrun.models.spec import Spec
 from snnrun.systems.signals import Signal
@@ -56,6 +57,8 @@ class LinearNetwork(Blueprint):
     shares
         For a network that fires at random and has no voltage. Of shape (2d, N): the neurons'
         rates that deliver one unit along each axis, and then against each.
+    surroundings
+        A nonlinear target or a plant in the loop, of which the equations above are the linear part.
     record_traces
         Whether r and f are recorded.
     facts, attachments
@@ -77,6 +80,7 @@ class LinearNetwork(Blueprint):
     private_leak: float = 1.0
     feedthrough: bool = False
     shares: np.ndarray | None = None
+    surroundings: Surroundings | None = None
     record_traces: bool = False
     facts: dict[str, float] = field(default_factory=dict)
     attachments: dict[str, np.ndarray] = field(default_factory=dict)
@@ -94,6 +98,11 @@ class LinearNetwork(Blueprint):
     def coupling(self) -> np.ndarray:
         """C = A + I/τ, through which the read-out feeds the slow current."""
         return self.A + np.eye(len(self.A)) / self.tau
+
+    @property
+    def restless(self) -> bool:
+        """Whether something happens in every step that no matrix exponential can do."""
+        return bool(self.firing.noise or self.surroundings) or self.shares is not None
 
     @functools.cached_property
     def error_weights(self) -> np.ndarray | None:

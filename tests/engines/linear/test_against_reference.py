@@ -1,4 +1,4 @@
-"""Both engines give the dense reference's spikes, step for step."""
+"""All engines give the dense reference's spikes, step for step."""
 
 import itertools
 
@@ -48,7 +48,7 @@ def signal(kind, m, rng):
 
 def compare(model, A, B, D, x0, drive, stress, seed=0):
     """Check every engine that can run this, and return the reference."""
-    engines = ["step"] if stress.get("noise") else ["step", "leap"]
+    engines = ["step", "clocked"] if stress.get("noise") else ["step", "leap", "clocked"]
     expected = None
     for engine in engines:
         keys = {"sim.engine": engine, "sim.samples": 7}

@@ -11,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import snnrun
-from snnrun.engines.linear import compact, driver, groups
-from snnrun.engines.linear.ladder import build_ladder
-from snnrun.engines.linear.modes import split_modes
+from snnrun.engines.linear import compact, driver
+from snnrun.engines.lowrank import driving, groups
+from snnrun.engines.lowrank.ladder import build_ladder
+from snnrun.engines.lowrank.modes import split_modes
 from snnrun.models.family import Monitor
 
 LEAKY = -np.eye(2)
@@ -113,7 +114,7 @@ def test_metrics_do_not_depend_on_the_samples():
 )
 def test_pausing_the_kernel_changes_nothing(monkeypatch, stress):
     whole = run(drive=ROTATING | {"k": 300}, dt=1e-2, T=2, keys=stress)
-    monkeypatch.setattr(driver, "_SLICE", 1)
+    monkeypatch.setattr(driving, "_SLICE", 1)
     assert spikes(run(drive=ROTATING | {"k": 300}, dt=1e-2, T=2, keys=stress)) == spikes(whole)
 
 

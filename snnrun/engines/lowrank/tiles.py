@@ -4,11 +4,12 @@ A tile keeps only the columns in which it has an entry. So a dense matrix costs 
 and a diagonal one costs O(d), with one routine for both.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from snnrun.engines.lanes import WIDTH
+from snnrun.compiling import part
+from snnrun.engines.lanes import WIDTH, load, store, total, zeros
 
 
 class Tiles(NamedTuple):
@@ -55,7 +56,10 @@ def from_dense(matrix: np.ndarray) -> Tiles:
     height, width = matrix.shape
     whole = np.zeros((padded(height), width))
     whole[:height] = matrix
-    blocks = whole.reshape(len(whole) // WIDTH, WIDTH, width).transpose(0, 2, 1)
+    return _from_blocks(whole.reshape(len(whole) // WIDTH, WIDTH, width).transpose(0, 2, 1))
+
+
+def _from_blocks(blocks: np.ndarray) -> Tiles:
     used = np.asarray(blocks.any(axis=2))
     starts, kept, strips = _pattern(used)
     data = aligned(len(kept) * WIDTH)
@@ -75,3 +79,44 @@ def _pattern(used: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     columns = np.zeros(starts[-1], np.uint32)
     columns[strips[used]] = np.nonzero(used)[1]
     return starts.astype(np.uint64), columns, strips
+
+
+def from_rows(matrix: np.ndarray) -> Tiles:
+    """Return a wide matrix for `row_times`: a strip is then eight entries of one row."""
+    height, width = matrix.shape
+    whole = np.zeros((height, padded(width)))
+    whole[:, :width] = matrix
+    return _from_blocks(whole.reshape(height, padded(width) // WIDTH, WIDTH))
+
+
+@part()
+def tile_times(matrix: Tiles, which: int, tile: int, x: np.ndarray) -> Any:
+    """Return eight rows of matrix number `which`, times x."""
+    data, columns, offset = matrix.data, matrix.columns, which * len(matrix.columns)
+    strip, end = matrix.starts[tile], matrix.starts[tile + 1]
+    # Two sums, so that neither waits for the other's last multiply-add.
+    even, odd = zeros(), zeros()
+    while strip < end:
+        even = even + load(data, offset + strip) * x[columns[strip]]
+        odd = odd + load(data, offset + strip + 1) * x[columns[strip + np.uint64(1)]]
+        strip += np.uint64(2)
+    return even + odd
+
+
+@part()
+def multiply(matrix: Tiles, which: int, x: np.ndarray, out: np.ndarray) -> None:
+    for tile in range(len(matrix.starts) - 1):
+        store(out, tile, tile_times(matrix, which, tile, x))
+
+
+@part()
+def row_times(matrix: Tiles, row: int, x: np.ndarray) -> float:
+    """Return one row of a matrix of `from_rows`, times x."""
+    strip, end = matrix.starts[row], matrix.starts[row + 1]
+    even, odd = zeros(), zeros()
+    while strip < end:
+        following = strip + np.uint64(1)
+        even = even + load(matrix.data, strip) * load(x, matrix.columns[strip])
+        odd = odd + load(matrix.data, following) * load(x, matrix.columns[following])
+        strip += np.uint64(2)
+    return total(even + odd)

@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from snnrun.config.sim import Sim
-from snnrun.engines.linear.formulas import TRANSIENT_SPIKES
-from snnrun.engines.linear.modes import ERROR, READOUT, SEEN
-from snnrun.engines.linear.sampling import plan_sampling
-from snnrun.engines.linear.state import Tape
-from snnrun.engines.linear.traces import filtered
+from snnrun.engines.lowrank.modes import ERROR, READOUT, SEEN
+from snnrun.engines.lowrank.sampling import plan_sampling
+from snnrun.engines.lowrank.state import TRANSIENT_SPIKES, Tape
+from snnrun.engines.lowrank.traces import filtered
 from snnrun.models.coding.network import LinearNetwork
 
 
@@ -20,7 +19,7 @@ def results_of(
     T, d, sampling = network.basis, len(network.A), plan_sampling(sim)
 
     def states(rows: np.ndarray) -> dict[str, np.ndarray]:
-        parts = tape.states.take(rows, axis=0).reshape(len(rows), 3, d)
+        parts = tape.states.take(rows, axis=0)[:, : 3 * d].reshape(len(rows), 3, d)
         found = {"x": parts[:, READOUT] + parts[:, ERROR], "x_hat": parts[:, READOUT]}
         if network.shares is None:
             found["e_seen"] = parts[:, SEEN]

@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from snnrun.engines.linear.modes import SEEN, Modes
-from snnrun.engines.linear.tiles import Tiles
+from snnrun.engines.lowrank.modes import SEEN, Modes
+from snnrun.engines.lowrank.motion import sum_series, take_rung
+from snnrun.engines.lowrank.state import Settings, State
+from snnrun.engines.lowrank.tiles import Tiles
 
 # The ladder ends where the bound on Pⁿ has grown by this much: past it, it would be too loose.
 _MOST_GROWTH = 2.0
@@ -49,6 +51,13 @@ class Ladder(NamedTuple):
     bits: int
     squared: int
     horizon: int
+
+    def carry(self, fixed: Settings, state: State, duration: float) -> None:
+        """Move y exactly."""
+        if duration == fixed.dt:
+            take_rung(self.increments, 0, state.y, state.work)
+        else:
+            sum_series(fixed, self.generator, state, duration)
 
 
 def rungs_needed(modes: Modes, steps: int) -> int:

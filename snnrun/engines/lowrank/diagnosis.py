@@ -4,8 +4,8 @@ import numpy as np
 
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
-from snnrun.engines.linear.assembly import burst_limit
-from snnrun.engines.linear.state import State
+from snnrun.engines.lowrank.assembly import burst_limit
+from snnrun.engines.lowrank.state import BURST, FAULT, State
 from snnrun.errors import RunError
 from snnrun.models.coding.firing import CALM
 from snnrun.models.coding.network import LinearNetwork
@@ -17,16 +17,16 @@ _PATIENCE = 5e8
 
 
 def require_sound(
-    network: LinearNetwork, sim: Sim, limits: Limits, clock: np.void, state: State, burst: bool
+    network: LinearNetwork, sim: Sim, limits: Limits, clock: np.void, state: State, status: int
 ) -> None:
     """Stop a run that has overflowed or passed a limit on its spikes."""
     when = f"by time {clock['step'] * sim.dt:g}"
-    if not np.abs(state.y).max() + clock["error_sum"] ** 0.5 < _LARGEST:
+    if status == FAULT or not np.abs(state.y).max() + clock["error_sum"] ** 0.5 < _LARGEST:
         raise RunError(f"The state overflowed {when}. {_cause(network, sim)}.")
     spikes, limit = int(clock["spikes"]), limits.spikes
     # Where each spike is costly, waiting for the limit itself would feel like a hang.
     costly = network.firing.private and spikes * network.D.size > _PATIENCE
-    if burst:
+    if status == BURST:
         name, problem = (
             "spikes_per_step",
             f"passed the spike limit of {burst_limit(network, limits):,} in one step",

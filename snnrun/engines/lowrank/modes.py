@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from snnrun.design.basis import is_diagonal
-from snnrun.engines.linear.tiles import Tiles, from_entries
+from snnrun.engines.lowrank.tiles import Tiles, from_entries
 from snnrun.models.coding.network import LinearNetwork
 
 SEEN, READOUT, ERROR, SLOW = range(4)
@@ -35,8 +35,8 @@ class Modes:
         Whether the block is the one that moves that state, of shape (K, s).
     width
         The dimensions in a block: 1 or d.
-    size
-        The length of y.
+    drive, size
+        Where u starts in y, and the length of y.
     speed
         A bound on how fast y changes, in the sense that decides how a Taylor series converges.
     """
@@ -46,6 +46,7 @@ class Modes:
     members: np.ndarray
     owned: np.ndarray
     width: int
+    drive: int
     size: int
     speed: float
 
@@ -66,15 +67,16 @@ class Modes:
         return from_entries(self.members[k, i], self.members[k, j], blocks[:, k, i, j], height)
 
 
-def split_modes(network: LinearNetwork) -> Modes:
-    """Return the network's generator. It has d blocks if A and L are diagonal, and else one."""
+def split_modes(network: LinearNetwork, *, whole: bool = False) -> Modes:
+    """Return the network's generator. It has d blocks if A and L are diagonal, unless `whole`."""
     A, L, G, H = network.A, network.L, network.input.G, network.input.H
     d, q = H.shape
-    parts = 4 if network.firing.private else 3
+    parts = 4 if network.firing.unreliable else 3
     if network.feedthrough:
         H = H + network.tau * H @ G
     Q = network.error_weights
-    if d >= _FEWEST_MODES and is_diagonal(A) and is_diagonal(L) and (Q is None or is_diagonal(Q)):
+    split = d >= _FEWEST_MODES and not whole
+    if split and is_diagonal(A) and is_diagonal(L) and (Q is None or is_diagonal(Q)):
         dimensions, (inputs, owns_input) = np.arange(d)[:, None], _inputs_by_mode(G, H)
     else:
         dimensions, inputs, owns_input = (
@@ -97,7 +99,7 @@ def split_modes(network: LinearNetwork) -> Modes:
     M[:, e, x_hat] = M[:, e, e] - decay
     M[:, w, u] = M[:, e, u] = cut(H, dimensions, inputs)
     M[:, u, u] = cut(G, inputs, inputs)
-    if network.firing.private:
+    if network.firing.unreliable:
         M[:, w, s], M[:, s, s] = np.eye(n), decay
     else:
         M[:, w, x_hat] = M[:, e, x_hat]
@@ -108,7 +110,7 @@ def split_modes(network: LinearNetwork) -> Modes:
     speed = max(np.abs(M[:, p, p]).sum(axis=2).max(initial=0) for p in (w, x_hat, e, u))
     weights = np.zeros_like(M)
     weights[:, e, e] = np.eye(n) if Q is None else cut(Q, dimensions, dimensions)
-    return Modes(M, weights, members, owned, n, parts * d + q, float(speed))
+    return Modes(M, weights, members, owned, n, parts * d, parts * d + q, float(speed))
 
 
 def _inputs_by_mode(G: np.ndarray, H: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

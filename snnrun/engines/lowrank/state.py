@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snnrun.engines.linear.groups import Groups
-from snnrun.engines.linear.tiles import Tiles
+from snnrun.engines.lowrank.groups import Groups
+from snnrun.engines.lowrank.tiles import Tiles
 
-GREEDY, TOGETHER, POISSON = range(3)
 NEVER = 2**62
 # Why a kernel hands back control.
-DONE, PAUSED, TAPE_FULL, BURST = range(4)
+DONE, PAUSED, TAPE_FULL, BURST, FAULT = range(5)
+# The spikes that the steady-state metrics leave out.
+TRANSIENT_SPIKES = 5
 
 # Voltages that differ by less than this share are tied, whatever rounding made of them.
 TIE = 1e-11
@@ -30,14 +31,12 @@ class Settings(NamedTuple):
     history_rate: float
     slow_rate: float
     private_rate: float
-    noise: float
     p_transmit: float
     weight: float
     d: int
     N: int
     drive: int
     steps: int
-    rule: int
     cap: int
     refractory: int
     delay: int
@@ -47,10 +46,12 @@ class Settings(NamedTuple):
     leap: bool
     costs: bool
     private: bool
+    unreliable: bool
+    together: bool
     weighted: bool
 
 
-_REALS = "history_scale error_sum interval_sum interval_mean interval_spread hazard"
+_REALS = "history_scale error_sum interval_sum interval_mean interval_spread"
 # `sample`, `piece`, `lost`, `released` and `delivered` count the events dealt with.
 _COUNTS = (
     "step quiet_until guess patience firing in_step held volley fired spikes last_spike "
@@ -69,15 +70,13 @@ class Wiring(NamedTuple):
     Attributes
     ----------
     encoders
-        From y to the voltages, or to the rates along the axes if the network fires at random.
+        From y to the voltages.
     inverse
-        From voltages back to w, by least squares.
+        From voltages back to w, by least squares, in rows.
     decoders, slow_decoders
         What a spike adds to x̂ and to the slow current, of shape (N, d).
     resets, costs
         By how much a neuron's own spike lowers its voltage: through w, and through its history.
-    shares
-        Running sums along the rows of the network's `shares`, each ending in 1.
     """
 
     encoders: Tiles
@@ -87,7 +86,6 @@ class Wiring(NamedTuple):
     thresholds: np.ndarray
     resets: np.ndarray
     costs: np.ndarray
-    shares: np.ndarray
     groups: Groups
 
 

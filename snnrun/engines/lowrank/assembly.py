@@ -4,26 +4,19 @@ import numpy as np
 
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
-from snnrun.engines.linear.groups import Groups, group_neurons
-from snnrun.engines.linear.modes import ERROR, READOUT, SEEN, SLOW, Modes
-from snnrun.engines.linear.sampling import plan_sampling
-from snnrun.engines.linear.state import (
-    GREEDY,
-    NEVER,
-    POISSON,
-    TOGETHER,
-    Schedule,
-    Settings,
-    State,
-    Tape,
-    Wiring,
-)
-from snnrun.engines.linear.tiles import aligned, from_dense
+from snnrun.engines.lowrank.groups import Groups, group_neurons
+from snnrun.engines.lowrank.modes import ERROR, READOUT, SEEN, SLOW, Modes
+from snnrun.engines.lowrank.sampling import plan_sampling
+from snnrun.engines.lowrank.state import NEVER, Schedule, Settings, State, Tape, Wiring
+from snnrun.engines.lowrank.tiles import aligned, from_dense, from_rows
+from snnrun.errors import InputError
 from snnrun.models.coding.firing import CROWDED_STEPS
 from snnrun.models.coding.network import LinearNetwork
 
 # A voltage that reaches threshold exactly must not pass it by rounding.
 _GUARD = 1 + 1e-13
+# A step that a piece of the drive splits costs in proportion to its length in time constants.
+_STIFFEST = 100_000
 
 
 def steps_until(times: np.ndarray | float, dt: float) -> tuple[np.ndarray, np.ndarray]:
@@ -52,21 +45,18 @@ def make_settings(
 ) -> Settings:
     """Return the kernel's settings."""
     firing, (d, N) = network.firing, network.D.shape
-    rule = TOGETHER if firing.spike_rule == "together" else GREEDY
     return Settings(
         dt=sim.dt,
         speed=modes.speed,
         history_rate=1 / (network.tau_history or network.tau),
         slow_rate=1 / network.tau,
         private_rate=network.private_leak / network.tau,
-        noise=firing.noise * (sim.dt / network.tau) ** 0.5,
         p_transmit=float(firing.p_transmit),
         weight=1 / firing.p_transmit if firing.compensate else 1.0,
         d=d,
         N=N,
-        drive=modes.size - len(network.input.G),
+        drive=modes.drive,
         steps=sim.steps,
-        rule=rule if network.shares is None else POISSON,
         cap=min(firing.spike_cap or NEVER, NEVER),
         refractory=int(firing.refractory and steps_until(firing.refractory, sim.dt)[0]),
         delay=int(firing.delay and steps_until(firing.delay, sim.dt)[0]),
@@ -76,18 +66,20 @@ def make_settings(
         leap=leap,
         costs=firing.mu > 0,
         private=firing.private,
-        weighted=network.error_weights is not None,
+        unreliable=firing.unreliable,
+        together=firing.spike_rule == "together",
+        weighted=network.error_weights is not None or network.surroundings is not None,
     )
 
 
-def make_wiring(network: LinearNetwork, modes: Modes) -> Wiring:
+def make_wiring(network: LinearNetwork, *, grouped: bool) -> Wiring:
     """Return the network's connections, none of them N×N."""
     firing, (d, N) = network.firing, network.D.shape
     lengths = np.einsum("ij,ij->j", network.D, network.D)
     halves = np.where(lengths > 0, (lengths + (firing.mu + firing.nu)) * (_GUARD / 2), np.inf)
     # Any other rule, and any random draw, goes through the neurons in their own order.
-    orderless = firing.spike_rule == "greedy" and not firing.private and network.shares is None
-    groups = group_neurons(network.D.T, halves, orderless)
+    orderless = firing.spike_rule == "greedy" and not firing.private
+    groups = group_neurons(network.D.T, halves, grouped and orderless)
     decoders = network.D.T.take(groups.labels, axis=0)
     gain = np.broadcast_to(network.gain, N)[groups.labels]
     encoders = gain[:, None] * decoders
@@ -95,27 +87,19 @@ def make_wiring(network: LinearNetwork, modes: Modes) -> Wiring:
     thresholds[:N] = (
         np.where(np.isinf(halves), 1, network.gain)[groups.labels] * halves[groups.labels]
     )
-    inverse, slow_decoders, shares = np.zeros((0, 0)), np.zeros((0, d)), np.zeros((0, 0))
+    inverse, slow_decoders = np.zeros((0, 0)), np.zeros((0, d))
     if firing.private:
         inverse, slow_decoders = _least_squares(encoders), decoders @ network.coupling.T
     if network.shares is not None:
-        # The read-out follows the target if spikes deliver Cx̂ + b on average.
-        wanted = np.zeros((d, modes.size))
-        wanted[:, READOUT * d : (READOUT + 1) * d] = network.coupling
-        wanted[:, modes.size - len(network.input.G) :] = network.input.H
-        shares = np.cumsum(network.shares, axis=1)
-        encoders = np.vstack([wanted, -wanted]) * shares[:, -1:]
-        shares = shares / np.where(shares[:, -1:] > 0, shares[:, -1:], 1)
-        thresholds = aligned(2 * d, np.inf)
+        encoders, thresholds = encoders[:0], thresholds[:0]
     return Wiring(
         from_dense(encoders),
-        from_dense(inverse),
+        from_rows(inverse),
         decoders,
         slow_decoders,
         thresholds,
         gain * lengths[groups.labels],
         gain * firing.mu,
-        shares,
         groups,
     )
 
@@ -128,10 +112,16 @@ def _least_squares(encoders: np.ndarray) -> np.ndarray:
     return encoders.T / np.where(power > 0, power, 1)[:, None]
 
 
-def make_schedule(network: LinearNetwork, sim: Sim, groups: Groups) -> Schedule:
+def make_schedule(network: LinearNetwork, modes: Modes, sim: Sim, groups: Groups) -> Schedule:
     """Return the samples, the drive's pieces after the first, and the losses."""
     signal = network.input
     piece_steps, piece_lags = steps_until(signal.times[1:], sim.dt)
+    if modes.speed * sim.dt > _STIFFEST and piece_lags.any():
+        raise InputError(
+            "sim.dt",
+            f"is over {_STIFFEST:,} times the fastest time constant, too long to follow the drive "
+            "between steps. Shorten it, or put the drive's times on whole steps.",
+        )
     loss_neurons = loss_steps = np.zeros(0, np.int64)
     if network.firing.losses:
         lifetimes = network.lifetimes()
@@ -153,12 +143,13 @@ def make_state(network: LinearNetwork, modes: Modes, wiring: Wiring) -> State:
     firing, (d, N) = network.firing, network.D.shape
     y = aligned(modes.size)
     x_hat = network.D @ network.r0
-    parts = y[: modes.size - len(network.input.G)].reshape(-1, d)
+    parts = y[: modes.drive].reshape(-1, d)
     parts[SEEN] = parts[ERROR] = network.x0 - x_hat
     parts[READOUT] = x_hat
-    if firing.private:
+    if firing.unreliable:
         parts[SLOW] = network.coupling @ x_hat
-    y[parts.size : modes.size] = network.input.states[0]
+    others = network.surroundings.start if network.surroundings else ()
+    y[modes.drive : modes.size] = np.concatenate([network.input.states[0], others])
     thresholds = aligned(len(wiring.thresholds))
     thresholds[:] = wiring.thresholds
     penalties = aligned(N if firing.mu else 0)
@@ -183,16 +174,16 @@ def make_state(network: LinearNetwork, modes: Modes, wiring: Wiring) -> State:
     )
 
 
-def make_tape(network: LinearNetwork, sim: Sim, limits: Limits, groups: Groups) -> Tape:
-    """Return room for the samples, and for the first spikes."""
-    d, N = network.D.shape
+def make_tape(network: LinearNetwork, sim: Sim, limits: Limits, groups: Groups, width: int) -> Tape:
+    """Return room for the samples of the first `width` entries of y, and for the first spikes."""
+    N = network.D.shape[1]
     neurons = sim.recorded_neurons(N if network.shares is None else 0)
     sampling = plan_sampling(sim)
     samples, rows = len(sampling.samples), len(sampling.steps)
-    limits.require("values", samples * (3 * d + len(neurons)), "sim.samples", "recorded numbers")
+    limits.require("values", samples * (width + len(neurons)), "sim.samples", "recorded numbers")
     room = min(max(2**16, 2 * N), limits.spikes + N + 1)
     return Tape(
-        np.empty((rows, 3 * d)),
+        np.empty((rows, width)),
         np.empty(rows),
         groups.places(neurons),
         sampling.voltage_rows,

@@ -1,0 +1,1 @@
+"""The engine for whatever needs work in every step: one loop, over small parts."""

@@ -1,0 +1,144 @@
+"""Put the parts of a spike-coding network together, and run them."""
+
+import time
+
+import numpy as np
+
+from snnrun.config.limits import Limits
+from snnrun.config.sim import Sim
+from snnrun.config.streams import random_stream
+from snnrun.engines.clocked import loop
+from snnrun.engines.clocked.cells import LowRankCells
+from snnrun.engines.clocked.embedding import Embedding, make_instruments
+from snnrun.engines.clocked.noise import make_normals
+from snnrun.engines.clocked.plants import LowRankPlant, RungeKutta
+from snnrun.engines.clocked.rules import make_rule
+from snnrun.engines.clocked.screen import make_screen
+from snnrun.engines.lowrank import assembly, diagnosis
+from snnrun.engines.lowrank.driving import effort_for, flush, keep_going, new_clock
+from snnrun.engines.lowrank.ladder import Ladder, build_ladder
+from snnrun.engines.lowrank.modes import split_modes
+from snnrun.engines.lowrank.results import results_of, totals_of
+from snnrun.engines.lowrank.sampling import plan_sampling
+from snnrun.engines.lowrank.state import BURST, FAULT
+from snnrun.engines.lowrank.voltages import fading_over
+from snnrun.errors import InputError, RunError
+from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.family import Monitor, Recording
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
+    """Simulate a spike-coding network, visiting every step."""
+    _refuse_to_leap(network, sim)
+    started, d = time.perf_counter(), len(network.A)
+    embedding = network.surroundings and Embedding(network, network.surroundings, limits)
+    flow: Ladder | RungeKutta
+    if embedding:
+        modes, instruments = embedding.modes, embedding.instruments()
+        flow, weights = embedding.flow(sim.dt)
+    else:
+        modes, none = split_modes(network), np.zeros((0, 0))
+        limits.require("values", 4 * modes.M.size, "system.A", "entries of the matrix exponential")
+        flow = build_ladder(modes, sim.dt, 1)
+        weights, instruments = flow.weights, make_instruments(network.seed, np.zeros(0), none, none)
+    wiring = assembly.make_wiring(network, grouped=False)
+    schedule = assembly.make_schedule(network, modes, sim, wiring.groups)
+    state = assembly.make_state(network, modes, wiring)
+    tape = assembly.make_tape(
+        network, sim, limits, wiring.groups, modes.size if embedding else 3 * d
+    )
+    work = len(flow.generator.columns) + len(wiring.encoders.columns) + 4 * len(state.private)
+    if isinstance(flow, RungeKutta):
+        work += 8 * flow.substeps * (len(flow.code) + len(flow.generator.columns))
+    fixed = assembly.make_settings(
+        network, modes, sim, limits, leap=False, effort=effort_for(40 + work)
+    )
+    plant = LowRankPlant(fixed, flow, weights, schedule, state, instruments)
+    cells = LowRankCells(
+        fixed=fixed,
+        wiring=wiring,
+        schedule=schedule,
+        state=state,
+        synapses=random_stream(network.seed, "synapses"),
+        normals=make_normals(len(state.fired_from) and fixed.N, sim.generator, network.seed),
+        screen=make_screen(
+            (network.gain * np.linalg.norm(network.D, axis=0))[: len(state.fired_from)],
+            wiring.thresholds,
+            d,
+        ),
+        fading=fading_over(fixed, 1),
+        noise=network.firing.noise * (sim.dt / network.tau) ** 0.5,
+        evenly=_leaks_evenly(network),
+    )
+    pace, clocks = loop.Pace(fixed.steps, fixed.spikes_per_step, fixed.effort), new_clock()
+
+    def look_after(status: int) -> None:
+        if embedding and isinstance(flow, RungeKutta):
+            _require_tame(embedding, flow, network, sim, limits, clocks[0], status)
+        diagnosis.require_sound(network, sim, limits, clocks[0], state, status)
+        flush(state.y, state.penalties, state.private, state.slow)
+
+    parts = plant, cells, make_rule(network, modes), None, schedule.sample_steps
+    ran = keep_going(loop.run, pace, clocks, parts, tape, look_after, limits, monitor)
+    arrays, probes = results_of(network, sim, ran.tape)
+    totals = totals_of(sim, clocks[0], ran.tape)
+    if embedding:
+        sampling = plan_sampling(sim)
+        arrays |= embedding.records(tape.states[sampling.samples])
+        probes |= embedding.records(tape.states[sampling.probes])
+        totals |= embedding.readings(instruments, sim.steps)
+    return Recording(
+        # Voltage noise and Poisson firing have always been reported as `step`, which they do.
+        engine="clocked" if embedding or sim.engine == "clocked" else "step",
+        arrays=arrays,
+        probes=probes,
+        totals=totals,
+        seconds=ran.looping,
+        setup_seconds=time.perf_counter() - started - ran.compiling - ran.looping,
+    )
+
+
+def _refuse_to_leap(network: LinearNetwork, sim: Sim) -> None:
+    if sim.engine == "leap":
+        cause = "with model.noise" if network.firing.noise else "in a Poisson network"
+        if network.surroundings:
+            cause = "of a nonlinear system or a noisy plant"
+        raise InputError(
+            "sim.engine",
+            f"leap cannot skip steps {cause}, since any step can bring a spike. "
+            "Use sim.engine=auto.",
+        )
+
+
+def _leaks_evenly(network: LinearNetwork) -> bool:
+    """Say whether there is noise, and all directions of the voltages leak alike."""
+    firing, d, around = network.firing, len(network.A), network.surroundings
+    if not firing.noise or firing.unreliable:
+        return False
+    if around and around.nonlinear and around.nonlinear.gather[:, :d].any():
+        return False
+    return np.array_equal(network.L, -network.private_leak / network.tau * np.eye(d))
+
+
+def _require_tame(
+    embedding: Embedding,
+    flow: RungeKutta,
+    network: LinearNetwork,
+    sim: Sim,
+    limits: Limits,
+    clock: np.void,
+    status: int,
+) -> None:
+    """Stop with the time and the state, when equations blow up or leave their domain."""
+    when, state = f"at time {clock['step'] * sim.dt:g}", embedding.whereabouts
+    if status == FAULT:
+        raise RunError(f"The equations blew up or left their domain {when}, {state(flow.before)}")
+    # On the way to infinity, a target outruns the spikes first.
+    steady = not network.firing.private and network.firing.spike_rule == "greedy"
+    if steady and (status == BURST or clock["spikes"] > limits.spikes):
+        name = "spikes_per_step" if status == BURST else "spikes"
+        raise RunError(
+            f"The equations blew up, or need more spikes than limits.{name} allows, {when}, "
+            f"{state(flow.before)}"
+        )

@@ -1,0 +1,105 @@
+"""Write a network's `Surroundings` in terms of the engine's state y."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from snnrun.config.limits import Limits
+from snnrun.config.streams import random_stream
+from snnrun.engines.clocked.plants import Instruments, RungeKutta
+from snnrun.engines.lowrank.ladder import Ladder, build_ladder
+from snnrun.engines.lowrank.modes import Modes, split_modes
+from snnrun.engines.lowrank.tiles import Tiles, aligned, from_dense
+from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.coding.surroundings import Surroundings
+from snnrun.systems.integrator import substeps_for
+
+
+class Embedding:
+    """A network with its surroundings, whose states follow the drive's in y.
+
+    Attributes
+    ----------
+    modes
+        The linear part of all of it.
+    """
+
+    def __init__(self, network: LinearNetwork, around: Surroundings, limits: Limits) -> None:
+        self._network, self._around = network, around
+        d, n = len(network.A), len(around.linear)
+        limits.require("values", 8 * (n + d) ** 2, "system", "entries of the loop's matrices")
+        own = split_modes(network, whole=True)
+        T = np.eye(d) if network.basis is None else network.basis
+        slow, rest = np.zeros((0, own.drive - 3 * d)), np.eye(n - 3 * d)
+        self._to_v = block_diag(T, T, T, slow, rest)
+        self._to_y = block_diag(*[np.linalg.inv(T)] * 3, slow.T, rest)
+        M = self._to_y @ around.linear @ self._to_v
+        M[: own.size, : own.size] += own.M[0]
+        error, size = around.error @ self._to_v, len(M)
+        self.modes: Modes = replace(
+            own,
+            M=M[None],
+            weights=(error.T @ error)[None],
+            members=np.arange(size)[None],
+            owned=np.ones((1, size), bool),
+            size=size,
+            speed=max(own.speed, np.abs(M[own.size :, own.size :]).sum(axis=1).max(initial=0)),
+        )
+
+    def flow(self, dt: float) -> tuple[Ladder | RungeKutta, Tiles]:
+        """Return what moves y, and the quadratic form of the error."""
+        network, term, modes = self._network, self._around.nonlinear, self.modes
+        if term is None:
+            ladder = build_ladder(modes, dt, 1)
+            return ladder, ladder.weights
+        program = term.program
+        scatter = np.zeros((modes.size, len(program.registers)))
+        np.add.at(scatter.T, program.outputs, (self._to_y @ term.scatter).T)
+        own = (np.abs(np.linalg.eigvals(X)).max(initial=0) for X in (network.L, network.input.G))
+        flow = RungeKutta(
+            from_dense(modes.M[0]),
+            from_dense(term.gather @ self._to_v),
+            from_dense(scatter),
+            program.code,
+            program.registers.copy(),
+            substeps_for(dt, max(term.speed, 1 / network.tau, *own)),
+            *(aligned(modes.size) for _ in range(4)),
+        )
+        return flow, from_dense(modes.weights[0])
+
+    def instruments(self) -> Instruments:
+        """Return the plant's noise and its gauges."""
+        around = self._around
+        kept = aligned(self.modes.size)
+        kept[: self.modes.size] = ~((1 - around.kept) @ self._to_v != 0)
+        gauges = np.vstack([around.linear[:0], *around.gauges.values()]) @ self._to_v
+        return make_instruments(self._network.seed, kept, self._to_y @ around.shocks, gauges)
+
+    def records(self, states: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the surroundings' arrays, from rows of y."""
+        return {name: states @ (M @ self._to_v).T for name, M in self._around.records.items()}
+
+    def readings(self, instruments: Instruments, steps: int) -> dict[str, float]:
+        """Return the RMS length of each gauge, and the mean magnitude of its entries."""
+        found, first = {}, 0
+        for name, gauge in self._around.gauges.items():
+            rows, first = slice(first, first + len(gauge)), first + len(gauge)
+            found[f"{name}_rms"] = math.sqrt(instruments.squares[rows].sum() / steps)
+            found[f"{name}_mean"] = float(instruments.magnitudes[rows].mean() / steps)
+        return found
+
+    def whereabouts(self, y: np.ndarray) -> str:
+        """Describe the state at which a nonlinear run could not go on."""
+        assert self._around.nonlinear
+        return self._around.nonlinear.describe(self._to_v @ y[: self.modes.size])
+
+
+def make_instruments(
+    seed: int, kept: np.ndarray, shocks: np.ndarray, gauges: np.ndarray
+) -> Instruments:
+    """Return the instruments of these dense matrices over y."""
+    draws, rng = np.zeros(shocks.shape[1]), random_stream(seed, "plant")
+    sums = aligned(len(gauges)), aligned(len(gauges))
+    return Instruments(kept, from_dense(shocks), draws, rng, from_dense(gauges), *sums)

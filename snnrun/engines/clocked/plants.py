@@ -1,0 +1,134 @@
+"""The plant of a spike-coding network: its state y, moved exactly or by Runge-Kutta steps."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from snnrun.compiling import part
+from snnrun.engines.lanes import WIDTH, load, store, total, zeros
+from snnrun.engines.lowrank.motion import Flow, cross_pieces, squared_error
+from snnrun.engines.lowrank.recording import record_state
+from snnrun.engines.lowrank.state import Schedule, Settings, State, Tape
+from snnrun.engines.lowrank.tiles import Tiles, multiply, tile_times
+from snnrun.systems.machine import execute
+
+# Past this a square overflows.
+_LARGEST = 1e150
+
+
+class RungeKutta(NamedTuple):
+    """Solves ẏ = generator·y + scatter·program(gather·y) by the classical method of order four.
+
+    Attributes
+    ----------
+    before
+        The last y that was finite.
+    trial, slope, rise
+        Room for a stage's y, for ẏ there, and for the stages' sum.
+    """
+
+    generator: Tiles
+    gather: Tiles
+    scatter: Tiles
+    code: np.ndarray
+    registers: np.ndarray
+    substeps: int
+    before: np.ndarray
+    trial: np.ndarray
+    slope: np.ndarray
+    rise: np.ndarray
+
+    def carry(self, fixed: Settings, state: State, duration: float) -> None:
+        """Move y over a step or a part of one."""
+        for _ in range(self.substeps if duration > 0 else 0):
+            _runge_kutta(self, state.y, duration / self.substeps)
+
+
+@part(inline=False)
+def _runge_kutta(flow: RungeKutta, y: np.ndarray, h: float) -> None:
+    tiles = len(y) // WIDTH
+    if not _finite(y):
+        return
+    for tile in range(tiles):
+        store(flow.before, tile, load(y, tile))
+        store(flow.trial, tile, load(y, tile))
+        store(flow.rise, tile, zeros())
+    for weight, ahead in ((1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)):
+        multiply(flow.gather, 0, flow.trial, flow.registers)
+        multiply(flow.generator, 0, flow.trial, flow.slope)
+        execute(flow.code, flow.registers)
+        for tile in range(tiles):
+            slope = load(flow.slope, tile) + tile_times(flow.scatter, 0, tile, flow.registers)
+            store(flow.rise, tile, load(flow.rise, tile) + slope * weight)
+            store(flow.trial, tile, load(y, tile) + slope * (ahead * h))
+    for tile in range(tiles):
+        store(y, tile, load(y, tile) + load(flow.rise, tile) * (h / 6))
+
+
+@part()
+def _finite(y: np.ndarray) -> bool:
+    size = zeros()
+    for tile in range(len(y) // WIDTH):
+        size = size + abs(load(y, tile))
+    return total(size) < _LARGEST
+
+
+class Instruments(NamedTuple):
+    """The noise that a plant in the loop suffers, and the gauges on it. See `Surroundings`."""
+
+    kept: np.ndarray
+    shocks: Tiles
+    draws: np.ndarray
+    rng: np.random.Generator
+    gauges: Tiles
+    squares: np.ndarray
+    magnitudes: np.ndarray
+
+
+class LowRankPlant(NamedTuple):
+    """Moves the y of `state`. `weights` is the quadratic form of its error."""
+
+    fixed: Settings
+    flow: Flow
+    weights: Tiles
+    schedule: Schedule
+    state: State
+    instruments: Instruments
+
+    def move(self, clock: Any) -> bool:
+        """Take a step."""
+        fixed, y = self.fixed, self.state.y
+        if clock.step:
+            clock.interval_sum += squared_error(fixed, self.weights, y)
+            _read_gauges(self.instruments, y)
+        if len(self.instruments.draws):
+            _shake(self.instruments, y)
+        if self.schedule.piece_steps[clock.piece] == clock.step + 1:
+            cross_pieces(fixed, clock, self.flow, self.schedule, self.state)
+        else:
+            self.flow.carry(fixed, self.state, fixed.dt)
+        return _finite(y)
+
+    def observe(self, clock: Any, tape: Tape) -> None:
+        """Record y."""
+        y = self.state.y
+        record_state(clock, tape, y, squared_error(self.fixed, self.weights, y))
+        if clock.step == self.fixed.steps:
+            _read_gauges(self.instruments, y)
+
+
+@part()
+def _read_gauges(instruments: Instruments, y: np.ndarray) -> None:
+    for tile in range(len(instruments.squares) // WIDTH):
+        reading = tile_times(instruments.gauges, 0, tile, y)
+        store(instruments.squares, tile, load(instruments.squares, tile) + reading * reading)
+        store(instruments.magnitudes, tile, load(instruments.magnitudes, tile) + abs(reading))
+
+
+@part(inline=False)
+def _shake(instruments: Instruments, y: np.ndarray) -> None:
+    for i in range(len(instruments.draws)):
+        instruments.draws[i] = instruments.rng.standard_normal()
+    for tile in range(len(y) // WIDTH):
+        shock = tile_times(instruments.shocks, 0, tile, instruments.draws)
+        store(y, tile, load(y, tile) * load(instruments.kept, tile) + shock)
