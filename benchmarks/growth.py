@@ -12,6 +12,7 @@ from benchmarks.versus import FIGURE_1
 _PCF = "model=pcf decoder.scale=0.1 sim=standard decoder.N="
 _MODES = "system=random system.symmetric=true drive=sines decoder=axes sim=short sim.samples=11"
 _EQUAL = f"{FIGURE_1} sim.engine=step sweep.axes=[{{name:copy,linspace:[1,32,32]}}] sweep.workers="
+_SHORT = "sim=short sweep.axes=[{{key:drive.k,linspace:[1,10,{}]}}]"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Pair:
 
 def _loop(timing: Timing) -> float:
     return timing.loop
+
+
+def _whole(timing: Timing) -> float:
+    return timing.whole
 
 
 PAIRS = (
@@ -59,6 +64,20 @@ PAIRS = (
         lambda timing: timing.answer.summary["wall_seconds"],
         least=1.7,
     ),
+    Pair(
+        "whole process: 3,000 short points over one",
+        _SHORT.format(3000),
+        "sim=short",
+        _whole,
+        most=4,
+    ),
+    Pair(
+        "whole process, 30,000 short points: one worker over two",
+        f"{_SHORT.format(30_000)} sweep.workers=1",
+        f"{_SHORT.format(30_000)} sweep.workers=2",
+        _whole,
+        least=1.7,
+    ),
 )
 
 
@@ -88,7 +107,7 @@ def run(bench: Bench) -> None:
         "drive file, whole process: 10⁶ rows over 10⁵",
         _recording(bench, 10**6),
         _recording(bench, 10**5),
-        lambda timing: timing.whole,
+        _whole,
         most=11,
     )
     for pair in (*PAIRS, files):
@@ -104,7 +123,7 @@ def start_up(bench: Bench) -> None:
     )
     for side in sides:
         side()
-    pair = Pair("a small run over a bare script", "", "", lambda timing: timing.whole, most=1.5)
+    pair = Pair("a small run over a bare script", "", "", _whole, most=1.5)
     _print(pair, *Bench(bench.scratch, 3 * bench.repeats).in_turns(*sides))
     into_scratch = f"ARGS='hydra.run.dir={bench.scratch}/$${{now:%S}}'"
     timing = bench.process("make", "figures", into_scratch)[0]

@@ -12,9 +12,9 @@ from snnrun.config import presets
 
 PACKAGE = Path(snnrun.__file__).parent
 STAGES = [
-    "_version", "errors", "theory", "plasticity", "compiling", "config.checks", "config.limits",
-    "files", "config", "systems", "design", "analysis", "models", "engines", "runs", "figures",
-    "papers", "plugin", "api", "cli", "__init__", "__main__",
+    "_version", "errors", "theory", "plasticity", "compiling", "config.sharing", "config.checks",
+    "config.limits", "files", "config", "systems", "design", "analysis", "models", "engines",
+    "runs", "figures", "papers", "plugin", "api", "cli", "__init__", "__main__",
 ]  # fmt: skip
 TREES = {
     ".".join(file.relative_to(PACKAGE).with_suffix("").parts): ast.parse(file.read_text())

@@ -10,6 +10,7 @@ from snnrun.cli.messages import say
 from snnrun.runs.execute import Progress
 
 _SECONDS_BETWEEN_LINES = 10
+_SECONDS_BETWEEN_FRAMES = 0.1
 
 
 @contextmanager
@@ -28,9 +29,18 @@ def progress_shown(label: str, *, bar: bool = True) -> Iterator[Progress]:
         progress.TimeRemainingColumn(),
         progress.TextColumn("left"),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as display:
-        task = display.add_task(label, total=None)
-        yield lambda done, total: display.update(task, completed=done, total=total)
+    # Rich's own refreshing takes a thread, beside which no worker could be forked.
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, auto_refresh=False) as shown:
+        task, drawn = shown.add_task(label, total=None), 0.0
+
+        def draw(done: float, total: int) -> None:
+            nonlocal drawn
+            if (now := time.monotonic()) - drawn > _SECONDS_BETWEEN_FRAMES:
+                drawn = now
+                shown.update(task, completed=done, total=total, refresh=True)
+
+        yield draw
 
 
 class _Lines:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from snnrun.config.sharing import recalled
 from snnrun.errors import InputError
 
 if TYPE_CHECKING:
@@ -49,6 +50,10 @@ def keys_of(cls: Any) -> dict[str, "dataclasses.Field[Any]"]:
 def read(cls: type[_T], values: Any, where: str) -> _T:
     """Check the section `where` of a config, and return it as the dataclass `cls`."""
     values = mapping(values, where)
+    return recalled((cls, where), (*values, *values.values()), lambda: _read(cls, values, where))
+
+
+def _read(cls: type[_T], values: Mapping[str, Any], where: str) -> _T:
     fields = keys_of(cls)
     refuse_unknown((key for key, value in values.items() if value is not None), fields, where)
     checked = {}
@@ -94,13 +99,15 @@ def mapping(value: Any, key: str) -> Mapping[str, Any]:
     """A section of keys. Null counts as an empty one."""
     if value is None:
         return {}
-    if not isinstance(value, Mapping):
+    if not isinstance(value, dict) and not isinstance(value, Mapping):
         raise _refusal(key, "a section of `key: value` pairs", value)
     return value
 
 
 def number(value: Any, key: str) -> float:
     """A finite real number."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real | str):
         raise _refusal(key, "a number", value)
     try:

@@ -1,9 +1,12 @@
 """The ``sweep`` section: a grid of changes to the config."""
 
+import copy
+import functools
 import itertools
+import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -137,8 +140,30 @@ def read_sweep(config: Mapping[str, Any]) -> Sweep:
 def grid(config: Mapping[str, Any]) -> list[Point]:
     """Return every point of a config's sweep, the last axis changing fastest.
 
-    A config without axes has one point.
+    A config without axes has one point. The points are shared: do not edit them.
     """
+    try:
+        text = json.dumps(config)
+    except TypeError:  # It holds arrays, from the Python API.
+        return _grid(config)
+    return list(_known_grid(_Plain(text, config)))
+
+
+@dataclass(frozen=True)
+class _Plain:
+    """A config, equal to any other with the same text."""
+
+    text: str
+    config: Mapping[str, Any] = field(compare=False)
+
+
+# Each stage of a command asks for the grid: of the config as it is stored, or with full paths.
+@functools.lru_cache(maxsize=2)
+def _known_grid(plain: _Plain) -> list[Point]:
+    return _grid(copy.deepcopy(plain.config))
+
+
+def _grid(config: Mapping[str, Any]) -> list[Point]:
     sweep = read_sweep(config)
     size = math.prod(axis.size(f"sweep.axes[{i}]") for i, axis in enumerate(sweep.axes))
     read_limits(config).require("points", size, "sweep.axes", "points")
@@ -149,12 +174,13 @@ def grid(config: Mapping[str, Any]) -> list[Point]:
                 f"sweep.with.{key}",
                 f"has {len(values)} values, but the sweep has {size} points. Give one for each.",
             )
-    points = []
+    points, columns = [], [axis.column for axis in sweep.axes]
     for index, row in enumerate(itertools.product(*(axis.settings() for axis in sweep.axes))):
         changes = {key: values[index] for key, values in linked.items()}
-        for _, settings in row:
+        labels = {}
+        for column, (label, settings) in zip(columns, row, strict=True):
+            labels[column] = label
             changes.update(settings)
-        labels = {axis.column: label for axis, (label, _) in zip(sweep.axes, row, strict=True)}
         points.append(Point(index, labels, tree.changed(config, changes)))
     return points
 

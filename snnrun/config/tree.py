@@ -9,7 +9,7 @@ from snnrun.errors import InputError
 def get(config: Any, key: str) -> Any:
     """Return the value at `key`, or None if there is none."""
     for part in key.split("."):
-        if not isinstance(config, Mapping):
+        if type(config) is not dict and not isinstance(config, Mapping):
             return None
         config = config.get(part)
     return config
@@ -21,7 +21,7 @@ def changed(config: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
     Whole sections are replaced first, so that single keys inside them still apply.
     """
     result = dict(config)
-    for key in sorted(changes, key=lambda key: key.count(".")):
+    for key in sorted(changes, key=lambda key: key.count(".")) if len(changes) > 1 else changes:
         result = _with(result, key.split("."), changes[key], key)
     return result
 
@@ -29,10 +29,10 @@ def changed(config: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
 def _with(node: Any, parts: list[str], value: Any, key: str) -> Any:
     if not parts:
         return value
-    head, *rest = parts
+    head, rest = parts[0], parts[1:]
     if isinstance(node, list) and head.isdigit() and int(head) < len(node):
         return [_with(x, rest, value, key) if i == int(head) else x for i, x in enumerate(node)]
-    if node is None or isinstance(node, Mapping):
+    if type(node) is dict or node is None or isinstance(node, Mapping):
         node = node or {}
         return {**node, head: _with(node.get(head), rest, value, key)}
     raise InputError(key, f"is not a known key: there is no '{head}' there. Check its spelling.")

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from snnrun.config.sharing import shared
+
 # Eigenvalues closer than this, relative to the largest, count as one.
 _REPEATED = 1e-10
 
 
+@shared
 def shared_basis(A: np.ndarray, D: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return U and UᵀAU, both of shape (d, d).
 

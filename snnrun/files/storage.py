@@ -122,6 +122,8 @@ class _Rows:
 
 def _cell(value: Any) -> Any:
     """Leave a missing value empty, and keep a spreadsheet from taking text for a formula."""
+    if value is None or (type(value) is float and value == value):
+        return value
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, str):

@@ -10,6 +10,7 @@ from snnrun.config import checks
 from snnrun.config.checks import count
 from snnrun.config.inputs import FileKeys, with_files_read
 from snnrun.config.limits import Limits, read_limits
+from snnrun.config.sharing import shared
 from snnrun.config.sim import Sim
 from snnrun.config.streams import random_stream
 from snnrun.design import decoders
@@ -63,7 +64,17 @@ class Spec:
 
     def decoder_matrix(self, d: int) -> np.ndarray:
         """Return D, of shape (d, N)."""
-        return self.decoder.build(d, self.limits, self.stream("decoder"))
+        return _decoder_matrix(self.decoder, d, self.limits, self.seed)
+
+
+@shared
+def _decoder_matrix(decoder: decoders.Decoder, d: int, limits: Limits, seed: int) -> np.ndarray:
+    return decoder.build(d, limits, random_stream(seed, "decoder"))
+
+
+@shared
+def _system(section: object, limits: Limits, seed: int) -> System:
+    return read_system(section, limits, random_stream(seed, "system"))
 
 
 def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
@@ -80,7 +91,7 @@ def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
     return Spec(
         model=checks.text(options.pop("name"), "model.name"),
         options=options,
-        system=read_system(config.get("system"), limits, random_stream(seed, "system")),
+        system=_system(config.get("system"), limits, seed),
         drive=checks.read_kind(drives.KINDS, config.get("drive"), "drive"),
         decoder=checks.read_kind(decoders.KINDS, config.get("decoder"), "decoder"),
         sim=sim,

@@ -37,7 +37,7 @@ def execute(folder: Path, cores: int, progress: Progress, *, retry: bool = True)
     Parameters
     ----------
     cores
-        How many threads to use, unless ``sweep.workers`` says otherwise.
+        How many workers to use, unless ``sweep.workers`` says otherwise.
     progress
         Is told how many of the points to do now are done, and of how many.
     retry
@@ -67,7 +67,9 @@ def execute(folder: Path, cores: int, progress: Progress, *, retry: bool = True)
             write_json(folder / layout.SUMMARY, _summary(facts, sweep, labelled, outcomes, seconds))
 
         try:
-            run_points(waiting, sweep.workers or cores, keeper)
+            with journal.kept_open(folder):
+                outcomes = run_points(waiting, sweep.workers or cores, keeper)
+            journal.remember(folder, kept | outcomes)
         except BaseException:
             with suppress(OSError):
                 conclude()
@@ -75,7 +77,7 @@ def execute(folder: Path, cores: int, progress: Progress, *, retry: bool = True)
         conclude()
 
 
-def _still_valid(folder: Path, sweep: Sweep, prints: dict[int, str]) -> dict[int, Outcome]:
+def _still_valid(folder: Path, sweep: Sweep, prints: Mapping[int, str]) -> dict[int, Outcome]:
     """Return the journal's outcomes, after striking out those of a config that has changed."""
     outcomes = journal.read(folder)
     for point, outcome in outcomes.items():
@@ -97,7 +99,7 @@ def write_tables(folder: Path, name: str, rows: list[dict[str, Any]], axes: Sequ
 
 class _FolderKeeper(Keeper):
     def __init__(
-        self, folder: Path, sweep: Sweep, prints: dict[int, str], show: Callable[[float], None]
+        self, folder: Path, sweep: Sweep, prints: Mapping[int, str], show: Callable[[float], None]
     ) -> None:
         self._folder, self._sweep, self._prints, self._show = folder, sweep, prints, show
 
@@ -107,10 +109,12 @@ class _FolderKeeper(Keeper):
     def show(self, done: float) -> None:
         self._show(done)
 
-    def keep(self, outcome: Outcome, result: Result | None) -> None:
+    def keep(self, outcome: Outcome, result: Result | None) -> Outcome:
         if result and (self._sweep.keep or not self._sweep.axes):
             write_arrays(self._file(outcome.point, layout.ARRAYS), result.arrays)
-        journal.append(self._folder, replace(outcome, fingerprint=self._prints[outcome.point]))
+        outcome = replace(outcome, fingerprint=self._prints[outcome.point])
+        journal.append(self._folder, outcome)
+        return outcome
 
     def save(self, point: int, state: Mapping[str, np.ndarray]) -> None:
         path = self._file(point, CHECKPOINT)

@@ -1,35 +1,31 @@
-"""Simulate many points at once, on threads: the kernels do not hold the GIL."""
+"""Simulate many points at once.
+
+Threads serve for long points, since the kernels do not hold the GIL. A short point is mostly
+set-up, which does hold it. So once the first points have proved short, and have loaded all that
+the others need, the rest go to forked processes.
+"""
 
 import os
-import threading
-from collections.abc import Mapping, Sequence
+import statistics
+import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from functools import partial
 
-import numpy as np
-
+from snnrun.config.sharing import sharing
 from snnrun.config.sweeps import Point
-from snnrun.models.family import Monitor
-from snnrun.runs.interrupts import Interrupts
+from snnrun.runs import forks
 from snnrun.runs.outcomes import Outcome
-from snnrun.runs.pipeline import Result, simulate_config
+from snnrun.runs.worker import Keeper, Worker
 
+__all__ = ["Keeper", "run_points"]
 
-class Keeper:
-    """Receives what a pool produces. This one keeps nothing. Several threads call it at once."""
-
-    def show(self, done: float) -> None:
-        """Take the number of points done, the running ones counting in part."""
-
-    def keep(self, outcome: Outcome, result: Result | None) -> None:
-        """Take a finished point."""
-
-    def save(self, point: int, state: Mapping[str, np.ndarray]) -> None:
-        """Take a point's checkpoint."""
-
-    def restore(self, point: int) -> dict[str, np.ndarray] | None:
-        """Return a point's last checkpoint, if it has one."""
-        return None
+# Points are judged by the median CPU time of this many, so the one that compiles does not count.
+_JUDGED = 8
+SHORT_SECONDS = 0.1
+# Forking pays if the points that are left would take each worker this long.
+WORTH_SECONDS = 0.05
 
 
 def run_points(points: Sequence[Point], workers: int, keeper: Keeper) -> dict[int, Outcome]:
@@ -37,8 +33,8 @@ def run_points(points: Sequence[Point], workers: int, keeper: Keeper) -> dict[in
 
     An interruption, or an error in `keeper`, stops them all and is raised.
     """
-    pool = _Pool(points, keeper)
-    workers = min(workers, len(points))
+    workers = max(min(workers, len(points)), 1)
+    pool = _Pool(points, workers, keeper)
     with ExitStack() as stack:
         if len(points) > 1 and os.environ.get("OPENBLAS_NUM_THREADS") != "1":
             # BLAS's own threads would fight ours, and change the rounding with their number.
@@ -46,70 +42,60 @@ def run_points(points: Sequence[Point], workers: int, keeper: Keeper) -> dict[in
             from threadpoolctl import threadpool_limits
 
             stack.enter_context(threadpool_limits(1))
-        if workers <= 1:
-            with pool.interrupts.caught():
-                pool.work()
-            return pool.outcomes
-        threads = stack.enter_context(ThreadPoolExecutor(workers))
-        stack.callback(pool.stopping.set)
-        done, _ = wait([threads.submit(pool.work) for _ in range(workers)], None, "FIRST_EXCEPTION")
-        for future in done:
-            future.result()
+        pool.on_threads(may_fork=workers > 1 and forks.are_safe())
+        if left := pool.left():
+            done = len(pool.outcomes)
+            if forks.are_safe():
+                pool.outcomes |= forks.run(left, workers, keeper, lambda n: keeper.show(done + n))
+            pool.on_threads(may_fork=False)
+    keeper.show(len(points))
     return pool.outcomes
 
 
 class _Pool:
-    def __init__(self, points: Sequence[Point], keeper: Keeper) -> None:
-        self.keeper = keeper
+    def __init__(self, points: Sequence[Point], workers: int, keeper: Keeper) -> None:
         self.outcomes: dict[int, Outcome] = {}
-        self.stopping = threading.Event()
-        self.interrupts = Interrupts()
-        self._waiting = iter(points)
-        self._running: dict[int, float] = {}
+        self._points, self._keeper = points, keeper
+        self._fractions = [0.0] * workers
+        self._seconds: list[float] = []
+        self._may_fork = self._forking = self._stopping = False
 
-    def work(self) -> None:
-        for point in self._waiting:
-            self.report(point.index, 0.0)
-            result = None
+    def left(self) -> list[Point]:
+        return [point for point in self._points if point.index not in self.outcomes]
+
+    def on_threads(self, may_fork: bool) -> None:
+        """Do the points that are left, or with `may_fork` stop when processes would be faster."""
+        self._waiting, self._may_fork, self._forking = iter(self.left()), may_fork, False
+        if len(self._fractions) == 1:
+            return self._work(0)
+        with ThreadPoolExecutor(len(self._fractions)) as threads:
             try:
-                result = simulate_config(point.config, _Monitor(point.index, self))
-                outcome = Outcome.of_result(point.index, result)
-            except OSError:
+                futures = [threads.submit(self._work, n) for n in range(len(self._fractions))]
+                for future in wait(futures, None, "FIRST_EXCEPTION").done:
+                    future.result()
+            except BaseException:
+                self._stopping = True
                 raise
-            except Exception as error:
-                if os.environ.get("SNNRUN_DEBUG"):
-                    raise
-                outcome = Outcome.of_error(point.index, error)
-            self.keeper.keep(outcome, result)
-            self.interrupts.patient = False
-            del self._running[point.index]
-            self.outcomes[point.index] = outcome
-        self._show()
 
-    def report(self, point: int, fraction: float) -> None:
-        self.interrupts.deliver()
-        if self.stopping.is_set():
+    def _work(self, number: int) -> None:
+        worker = Worker(self._keeper, partial(self._report, number))
+        with sharing(), worker.interrupts.caught():
+            while not self._forking and (point := next(self._waiting, None)):
+                started = time.thread_time()
+                outcome = worker.run(point)
+                self._fractions[number], self.outcomes[point.index] = 0.0, outcome
+                if self._may_fork:
+                    self._judge(time.thread_time() - started)
+
+    def _judge(self, seconds: float) -> None:
+        self._seconds.append(seconds)
+        if len(self._seconds) >= _JUDGED:
+            usual = statistics.median(self._seconds[-_JUDGED:])
+            each = (len(self._points) - len(self.outcomes)) / len(self._fractions)
+            self._forking |= usual < SHORT_SECONDS and usual * each > WORTH_SECONDS
+
+    def _report(self, number: int, fraction: float) -> None:
+        if self._stopping:
             raise KeyboardInterrupt
-        self._running[point] = fraction
-        self._show()
-
-    def _show(self) -> None:
-        self.keeper.show(len(self.outcomes) + sum(list(self._running.values())))
-
-
-class _Monitor(Monitor):
-    def __init__(self, point: int, pool: _Pool) -> None:
-        self._point, self._pool, self._keeper = point, pool, pool.keeper
-        self._resumable = False
-
-    def progress(self, fraction: float) -> None:
-        # An engine that can resume saves its state when stopped here, and only here.
-        self._pool.interrupts.patient = self._resumable
-        self._pool.report(self._point, float(fraction))
-
-    def save(self, state: Mapping[str, np.ndarray]) -> None:
-        self._keeper.save(self._point, state)
-
-    def restore(self) -> dict[str, np.ndarray] | None:
-        self._resumable = True
-        return self._keeper.restore(self._point)
+        self._fractions[number] = fraction
+        self._keeper.show(len(self.outcomes) + sum(self._fractions))
