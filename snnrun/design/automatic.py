@@ -1,0 +1,151 @@
+"""``decoder=auto``: from a pilot of the target to a decoder, with its error and rate foretold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from snnrun.config.limits import Limits
+from snnrun.design.axes import Frame, Layout, choose_frame
+from snnrun.design.decoders import Goal
+from snnrun.design.pilot import Pilot
+from snnrun.design.sizes import Rehearsal, Sizer
+from snnrun.design.timing import busy_rate, rounded_up
+from snnrun.errors import InputError
+
+# An estimate with more error than this is mostly error.
+USELESS = 0.5
+# An output below this share of its terms is what rounding left of them.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Design:
+    """A pair of neurons for each of d modes, and what is expected of them.
+
+    Attributes
+    ----------
+    frame, sizes
+        The modes' coordinates, and the size of each one's spikes there, of shape (d,).
+    nrmse, rate
+        The error of the kind that the goal names, and all spikes per unit of time.
+    silent, moves
+        Which modes will not fire, and which states move at all. Of shape (d,).
+    busy_rate
+        The rate of one neuron at its busy times, which a step must resolve.
+    """
+
+    frame: Frame
+    sizes: np.ndarray
+    nrmse: float
+    rate: float
+    silent: np.ndarray
+    moves: np.ndarray
+    busy_rate: float
+
+    @property
+    def D(self) -> np.ndarray:
+        """The decoder in the modes' coordinates, of shape (d, 2d)."""
+        return np.hstack([np.diag(self.sizes), np.diag(-self.sizes)])
+
+    @property
+    def facts(self) -> dict[str, float]:
+        """The predictions, as metrics."""
+        return {
+            "nrmse_predicted": self.nrmse,
+            "rate_predicted": self.rate,
+            "silent_modes": int(self.silent.sum()),
+        }
+
+
+def design(
+    goal: Goal,
+    pilot: Pilot,
+    tau: float,
+    layout: Layout,
+    limits: Limits,
+    *,
+    A: np.ndarray | None = None,
+    C: np.ndarray | None = None,
+    direct: np.ndarray | float = 0.0,
+    all_fire: bool = False,
+) -> Design:
+    """Return the design that meets `goal` on `pilot`.
+
+    Parameters
+    ----------
+    A
+        The system's matrix, which the layout ``modes`` needs.
+    C, direct
+        The outputs are Cx + `direct`, of shapes (p, d) and (K, p).
+    all_fire
+        Leave no mode silent, for a network whose voltages cannot carry one.
+    """
+    moves = pilot.rms > 0
+    if not moves.any():
+        raise InputError(
+            "drive",
+            "never moves the target, which starts and stays at zero, so decoder=auto has nothing "
+            "to design for. Give a drive that reaches the system within sim.T, or a system.x0.",
+        )
+    loss = _loss(goal.error, pilot, C, direct)
+    frame = choose_frame(layout, pilot, tau, None if goal.error == "states" else loss, A)
+    sizer = Sizer(pilot, frame, tau, loss, all_fire=all_fire)
+    found = sizer.for_budget(goal.rate) if goal.rate else sizer.for_error(goal.nrmse)
+    _require_useful(goal, found, sizer)
+    _require_room(goal, found, sizer, pilot.duration, limits)
+    silent, busy = ~found.rates.any(axis=1), busy_rate(found.rates, pilot.weights)
+    return Design(frame, found.sizes, found.nrmse, found.rate, silent, moves, busy)
+
+
+def _loss(error: str, pilot: Pilot, C: np.ndarray | None, direct: np.ndarray | float) -> np.ndarray:
+    """Return the F for which the RMS of ‖Fe‖ is the NRMSE of the kind `error`."""
+    rows, rms = np.eye(len(pilot.rms)), pilot.rms
+    if error == "total":
+        return rows / np.linalg.norm(rms)
+    if error == "outputs":
+        if C is None:
+            raise InputError(
+                "decoder.error",
+                "is outputs, but the system has none. Give system.C, or choose states or total.",
+            )
+        rows, rms = C, pilot.rms_of(pilot.x @ C.T + direct)
+        terms = np.abs(C) @ pilot.rms
+        rms = np.where(rms > _ROUNDING * terms, rms, 0)
+        if not (rms * terms).any():
+            raise InputError(
+                "decoder.error",
+                "is outputs, but the drive moves no state that system.C reads. "
+                "Check C and the drive, or choose states.",
+            )
+    return rows[rms > 0] / rms[rms > 0, None] / np.sqrt(np.count_nonzero(rms))
+
+
+def _require_useful(goal: Goal, found: Rehearsal, sizer: Sizer) -> None:
+    if goal.rate and found.nrmse > USELESS:
+        raise InputError(
+            "decoder.rate",
+            f"is {goal.rate:g}, too few spikes for a useful estimate: the error would be "
+            f"{found.nrmse:.0%}. An error of 10% takes "
+            f"decoder.rate={rounded_up(sizer.for_error(0.1).rate):g}.",
+        )
+
+
+def _require_room(goal: Goal, found: Rehearsal, sizer: Sizer, T: float, limits: Limits) -> None:
+    """Refuse a design that comes within its own uncertainty of the limit on spikes."""
+    spikes = found.rate * T
+    if 1.05 * spikes <= limits.spikes:
+        return
+    fitting = sizer.for_budget(0.9 * limits.spikes / T)
+    nrmse = f"decoder.nrmse={rounded_up(fitting.nrmse):g}"
+    if fitting.nrmse > USELESS:
+        remedy = "No useful error fits. Shorten sim.T, lengthen system.tau_s"
+    elif goal.rate:
+        remedy = f"In its place, {nrmse} would fit. Ask for that, shorten sim.T"
+    else:
+        remedy = f"{nrmse} would fit. Ask for that, shorten sim.T"
+    raise InputError(
+        "decoder.rate" if goal.rate else "decoder.nrmse",
+        f"is {goal.rate or goal.nrmse:g}, which takes about {spikes:.3g} spikes, and the limit is "
+        f"{limits.spikes:,}. {remedy}, or raise it with "
+        f"limits.spikes={rounded_up(1.1 * spikes):.0f}.",
+    )

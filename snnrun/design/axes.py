@@ -1,0 +1,101 @@
+"""Choose the coordinates of a designed network: a scale for each state, and then a basis."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from snnrun.design.basis import shared_basis
+from snnrun.design.pilot import Pilot
+
+# A's own modes, the principal axes of the demand, or the states themselves.
+Layout = Literal["modes", "principal", "states"]
+# Directions that the error ignores get this weight in the basis, which bounds its condition.
+_FAINT = 1e-2
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Coordinates z of the state x = Tz. Both are of shape (d, d).
+
+    The inverse comes from T's factors, since T itself may span many decades.
+    """
+
+    T: np.ndarray
+    inverse: np.ndarray
+    diagonalises: bool = False
+
+    def of(self, A: np.ndarray) -> np.ndarray:
+        """Return T⁻¹AT."""
+        inside = self.inverse @ A @ self.T
+        return np.diag(inside.diagonal()) if self.diagonalises else inside
+
+
+def choose_frame(
+    layout: Layout, pilot: Pilot, tau: float, loss: np.ndarray | None, A: np.ndarray | None
+) -> Frame:
+    """Return coordinates in which the error is near to a plain norm.
+
+    Parameters
+    ----------
+    loss
+        F, of shape (p, d), for the error ‖Fe‖. None stands for each state over its own RMS.
+    A
+        The system's matrix, which only the layout ``modes`` needs.
+    """
+    moves, scales = pilot.rms > 0, _scales(pilot.rms, A)
+    d, block = len(moves), np.ix_(moves, moves)
+    if layout == "states":
+        return Frame(np.diag(scales), np.diag(1 / scales))
+    if layout == "modes" and A is not None and _is_plain(loss) and _is_symmetric(A):
+        size = np.linalg.norm(pilot.rms)
+        U = shared_basis(A, _spread(pilot.demand(tau) / size, pilot.weights))[0]
+        return Frame(U * size, U.T / size, diagonalises=True)
+
+    into, back = np.diag(1 / scales[moves]), np.diag(scales[moves])
+    if loss is not None:
+        _, singular, rows = np.linalg.svd(loss[:, moves] @ back)
+        lengths = np.pad(singular / singular[0], (0, len(rows) - len(singular))).clip(_FAINT)
+        into, back = (rows.T * lengths) @ rows @ into, back @ (rows.T / lengths) @ rows
+    spread = _spread(pilot.demand(tau)[:, moves] @ into.T, pilot.weights)
+    if layout == "modes":
+        assert A is not None
+        U = shared_basis(into @ A[block] @ back, spread)[0]
+    else:
+        U = shared_basis(np.zeros_like(spread), spread)[0]
+    # States that never move keep axes of their own, so that no error leaks into them.
+    T, inverse = np.eye(d) * scales, np.eye(d) / scales
+    T[block], inverse[block] = back @ U, U.T @ into
+    return Frame(T, inverse)
+
+
+def _spread(demand: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return a matrix R such that the eigenvectors of RRᵀ are the demand's principal axes.
+
+    Spikes follow the demand's length and not its square, so neither does a sample's weight.
+    """
+    lengths = np.linalg.norm(demand, axis=1)
+    rows = demand * np.sqrt(weights / np.where(lengths > 0, lengths, 1))[:, None]
+    values, vectors = np.linalg.eigh(rows.T @ rows)
+    return vectors * np.sqrt(values.clip(0))
+
+
+def _scales(rms: np.ndarray, A: np.ndarray | None) -> np.ndarray:
+    """Return each state's RMS, or for one that never moves a scale that keeps A's entries even."""
+    moves = rms > 0
+    scales = np.where(moves, rms, np.median(rms[moves]))
+    if A is None or moves.all():
+        return scales
+    links = np.abs(A)
+    speed = (links[np.ix_(moves, moves)] * rms[moves] / rms[moves, None]).max() or 1.0
+    inflow, outflow = links @ rms, (1 / rms[moves]) @ links[moves]
+    scales = np.divide(speed, outflow, out=scales, where=~moves & (outflow > 0))
+    return np.where(~moves & (inflow > 0), inflow / speed, scales)
+
+
+def _is_plain(loss: np.ndarray | None) -> bool:
+    return loss is not None and np.array_equal(loss, loss[0, 0] * np.eye(loss.shape[1]))
+
+
+def _is_symmetric(A: np.ndarray) -> bool:
+    return bool(np.allclose(A, A.T, rtol=1e-14, atol=0))

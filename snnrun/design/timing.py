@@ -1,0 +1,95 @@
+"""Choose the times that a config leaves to ``auto``: the step, τ_s, and a drive to test with."""
+
+import math
+
+import numpy as np
+
+from snnrun.design.linear_pilot import balanced
+from snnrun.design.pilot import Pilot
+
+# Numbers whose reciprocals are short decimals too.
+_ROUND = (1, 1.25, 1.6, 2, 2.5, 4, 5, 8, 10)
+# The share of all spikes that come no faster than the busy rate.
+_BUSY = 0.85
+_FEWEST_STEPS = 10_000
+# Modes up to this many times faster than the slowest set the band of a test drive.
+_BAND = 10
+_PERIODS = 10
+
+
+def rounded_up(value: float) -> float:
+    """Return the next number of two digits."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1) if value > 0 else 1.0
+    return float(f"{math.ceil(value / unit) * unit:.2g}")
+
+
+def _round(value: float) -> float:
+    """Return the nearest of 1, 2 and 5 times a power of ten."""
+    power = math.floor(math.log10(value))
+    lead = min((1, 2, 5, 10), key=lambda lead: abs(math.log10(value / lead) - power))
+    return float(f"{lead}e{power}")
+
+
+def busy_rate(rates: np.ndarray, weights: np.ndarray) -> float:
+    """Return the rate that few spikes come faster than, from neurons' `rates` (n, K)."""
+    spikes = (rates * weights).ravel()
+    if not spikes.any():
+        return 0.0
+    firing = spikes > 0
+    return float(
+        np.quantile(rates.ravel()[firing], _BUSY, weights=spikes[firing], method="inverted_cdf")
+    )
+
+
+def suited_step(T: float, d: int, busy: float, rate: float, longest: float = math.inf) -> float:
+    """Return a step that divides T, and keeps the spikes of a neuron at the rate `busy` apart.
+
+    Parameters
+    ----------
+    d
+        The dimensions. A step of many is costly, so they get fewer between spikes.
+    rate
+        The mean rate of all neurons. Bursts that are far faster stay unresolved.
+    longest
+        Any other bound on the step.
+    """
+    wanted = T * max(busy * (20 if d <= 32 else 6), 1 / longest)
+    affordable = max(100 * rate * T, 1e9 / (16 + d * d))
+    steps = max(min(wanted, affordable), _FEWEST_STEPS)
+    unit = 10 ** math.floor(math.log10(steps))
+    return float(f"{T / next(n * unit for n in _ROUND if n * unit >= steps):.15g}")
+
+
+def suited_tau(pilot: Pilot) -> float:
+    """Return the time in which the target changes by its own size, or the run's if that is less.
+
+    With a shorter τ most spikes only make up for the estimate's decay. A longer one saves few.
+    """
+    scales = np.where(pilot.rms > 0, pilot.rms, 1)
+    size, pace = (pilot.weights @ np.abs(v / scales).sum(axis=1) for v in (pilot.x, pilot.slope))
+    return _round(size / pace if pace * pilot.duration > size else pilot.duration)
+
+
+def trial_band(A: np.ndarray, T: float | None) -> float:
+    """Return a cutoff frequency for noise that covers A's slowest modes, and fits into T."""
+    speeds, _ = _speeds(A)
+    cutoff = speeds[speeds <= _BAND * speeds[0]][-1] / math.pi
+    return _round(cutoff if T is None else np.clip(cutoff, _PERIODS / 2 / T, 10 * _PERIODS / T))
+
+
+def trial_duration(A: np.ndarray, cutoff: float) -> float:
+    """Return a time that shows noise of the band `cutoff` and A's slowest mode, or its growth."""
+    speeds, growth = _speeds(A)
+    T = np.clip(2 * math.pi / speeds[0], _PERIODS / cutoff, 10 * _PERIODS / cutoff)
+    return _round(3 / growth if growth * T > 3 else T)
+
+
+def _speeds(A: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return the rising |λ| of the modes that are no integrators, or 1, and the largest Re λ."""
+    A = balanced(A)
+    modes = np.linalg.eigvals(A)
+    speeds = np.sort(np.abs(modes))
+    if np.linalg.matrix_rank(A) < len(A):
+        # Rounding splits a double integrator into modes at the square root of the precision.
+        speeds = speeds[speeds > 1e-7 * np.abs(A).max()]
+    return speeds if len(speeds) else np.ones(1), float(modes.real.max())
