@@ -14,8 +14,12 @@ defaults:
 model: {}
 system:
   kind: linear
+  file: null
   A: null
   B: null
+  C: null
+  D: null
+  E: null
   x0: null
   tau_s: null
 drive:

@@ -15,6 +15,7 @@ from snnrun.config.sweeps import Point, grid
 from snnrun.errors import InputError
 from snnrun.figures.cases import experiment_of
 from snnrun.figures.report import write_report
+from snnrun.models.choices import outlook, with_choices
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.cores import available_cores
@@ -46,6 +47,9 @@ def start_run(config: Mapping[str, Any], path: Path, key: str, *, numbered: bool
 
     Bad input leaves no folder behind.
     """
+    config, chosen = with_choices(config)
+    if plan := outlook(config, chosen):
+        messages.say(plan)
     tables = [f"{name}.csv" for name in read_output(config).tables]
     folder = layout.claim(path, key, numbered=numbered, also=tables)
     layout.furnish(folder, config)
@@ -93,7 +97,7 @@ def present(folder: Path, *, redraw: bool = False) -> tuple[Run, list[str]]:
     output = read_output(run.config)
     tidy(run.path, [layout.FIGURES, *(run.table_file(name).name for name in output.tables)])
     plots = run.summary.get("plots", ())
-    tables: tuple[str, ...] = ()
+    tables: tuple[str, ...] = tuple(run.summary.get("tables", ()))
     # An experiment's tables and figures are of its whole sweep.
     if not run.is_multirun and (tree.get(run.config, "sweep.shards") or 1) == 1:
         plots, tables = plots if output.plots is None else output.plots, output.tables

@@ -14,6 +14,7 @@ from snnrun.errors import InputError
 
 # An estimate with more error than this is mostly error.
 USELESS = 0.5
+PREDICTIONS = ("nrmse_predicted", "rmse_predicted", "rate_predicted", "silent_modes")
 # An output below this share of its terms is what rounding left of them.
 _ROUNDING = 1e-12
 
@@ -26,10 +27,12 @@ class Design:
     ----------
     frame, sizes
         The modes' coordinates, and the size of each one's spikes there, of shape (d,).
-    nrmse, rate
-        The error of the kind that the goal names, and all spikes per unit of time.
-    silent, moves
-        Which modes will not fire, and which states move at all. Of shape (d,).
+    nrmse, rmse, rate
+        The error of the kind that the goal names, the plain one, and all spikes per unit of time.
+    silent
+        Which modes will not fire, of shape (d,).
+    rms
+        The RMS of each state and then of each output, which is 0 for one that never moves.
     busy_rate
         The rate of one neuron at its busy times, which a step must resolve.
     """
@@ -37,9 +40,10 @@ class Design:
     frame: Frame
     sizes: np.ndarray
     nrmse: float
+    rmse: float
     rate: float
     silent: np.ndarray
-    moves: np.ndarray
+    rms: np.ndarray
     busy_rate: float
 
     @property
@@ -50,11 +54,8 @@ class Design:
     @property
     def facts(self) -> dict[str, float]:
         """The predictions, as metrics."""
-        return {
-            "nrmse_predicted": self.nrmse,
-            "rate_predicted": self.rate,
-            "silent_modes": int(self.silent.sum()),
-        }
+        values = (self.nrmse, self.rmse, self.rate, int(self.silent.sum()))
+        return dict(zip(PREDICTIONS, values, strict=True))
 
 
 def design(
@@ -80,26 +81,30 @@ def design(
     all_fire
         Leave no mode silent, for a network whose voltages cannot carry one.
     """
-    moves = pilot.rms > 0
-    if not moves.any():
+    if not pilot.rms.any():
         raise InputError(
             "drive",
             "never moves the target, which starts and stays at zero, so decoder=auto has nothing "
             "to design for. Give a drive that reaches the system within sim.T, or a system.x0.",
         )
-    loss = _loss(goal.error, pilot, C, direct)
+    output_rms = np.zeros(0) if C is None else pilot.rms_of(pilot.x @ C.T + direct)
+    if C is not None:
+        output_rms[output_rms < _ROUNDING * np.abs(C) @ pilot.rms] = 0
+    loss = _loss(goal.error, pilot.rms, C, output_rms)
     frame = choose_frame(layout, pilot, tau, None if goal.error == "states" else loss, A)
     sizer = Sizer(pilot, frame, tau, loss, all_fire=all_fire)
     found = sizer.for_budget(goal.rate) if goal.rate else sizer.for_error(goal.nrmse)
     _require_useful(goal, found, sizer)
     _require_room(goal, found, sizer, pilot.duration, limits)
-    silent, busy = ~found.rates.any(axis=1), busy_rate(found.rates, pilot.weights)
-    return Design(frame, found.sizes, found.nrmse, found.rate, silent, moves, busy)
+    silent, busy = found.rates.max(axis=1) == 0, busy_rate(found.rates, pilot.weights)
+    rmse = float(np.linalg.norm(pilot.rms_of(found.errors.T @ frame.T.T)))
+    rms = np.append(pilot.rms, output_rms)
+    return Design(frame, found.sizes, found.nrmse, rmse, found.rate, silent, rms, busy)
 
 
-def _loss(error: str, pilot: Pilot, C: np.ndarray | None, direct: np.ndarray | float) -> np.ndarray:
+def _loss(error: str, rms: np.ndarray, C: np.ndarray | None, output_rms: np.ndarray) -> np.ndarray:
     """Return the F for which the RMS of ‖Fe‖ is the NRMSE of the kind `error`."""
-    rows, rms = np.eye(len(pilot.rms)), pilot.rms
+    rows = np.eye(len(rms))
     if error == "total":
         return rows / np.linalg.norm(rms)
     if error == "outputs":
@@ -108,15 +113,13 @@ def _loss(error: str, pilot: Pilot, C: np.ndarray | None, direct: np.ndarray | f
                 "decoder.error",
                 "is outputs, but the system has none. Give system.C, or choose states or total.",
             )
-        rows, rms = C, pilot.rms_of(pilot.x @ C.T + direct)
-        terms = np.abs(C) @ pilot.rms
-        rms = np.where(rms > _ROUNDING * terms, rms, 0)
-        if not (rms * terms).any():
+        if not (np.abs(C) @ rms * output_rms).any():
             raise InputError(
                 "decoder.error",
                 "is outputs, but the drive moves no state that system.C reads. "
                 "Check C and the drive, or choose states.",
             )
+        rows, rms = C, output_rms
     return rows[rms > 0] / rms[rms > 0, None] / np.sqrt(np.count_nonzero(rms))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snnrun.config.checks import count, matrix, option, positive, shape_of, vector
+from snnrun.config.checks import count, matrix, one_of, option, positive, shape_of, vector
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
 from snnrun.systems.kinds import matrix_file
@@ -128,10 +128,53 @@ class _Matrix(Decoder):
         return self.D
 
 
+def _share(value: object, key: str) -> float:
+    share = positive(value, key)
+    if not 1e-12 <= share < 1:
+        raise InputError(
+            key, f"is {share:g}. Give a share from 1e-12 to below 1, as in 0.02 for 2%."
+        )
+    return share
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal(Decoder):
+    """No recipe, but what a design must meet: the `error` of `nrmse`, or else the budget `rate`."""
+
+    nrmse: float = option(_share, 0.02)
+    rate: float | None = option(positive, None)
+    error: str = option(one_of("states", "total", "outputs"), "states")
+
+    def __post_init__(self) -> None:
+        if self.scale != 1:
+            raise InputError(
+                "decoder.scale",
+                "has no place in decoder=auto, which chooses the spikes' sizes. "
+                "Set decoder.nrmse or decoder.rate, or choose another decoder.",
+            )
+        if self.rate and self.nrmse != Goal.nrmse:
+            raise InputError(
+                "decoder.rate", "takes the place of decoder.nrmse, which is set too. Give one."
+            )
+
+    @property
+    def metric(self) -> str:
+        """The metric that measures `error`."""
+        return "nrmse" if self.error == "total" else f"nrmse_{self.error}"
+
+    def build(self, d: int, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+        raise InputError(
+            "decoder",
+            "auto designs for model=selfcoupled, gapjunction and pcf. "
+            "Choose one of those, or another decoder.",
+        )
+
+
 KINDS: dict[str, type[Decoder]] = {
     "identity": _Identity,
     "axes": _Axes,
     "ring": _Ring,
     "random": _Random,
     "matrix": _Matrix,
+    "auto": Goal,
 }

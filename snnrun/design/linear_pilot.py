@@ -128,7 +128,9 @@ def _draw(
     `brief` plus the time.
     """
     total = int(lengths.sum())
-    even, crowded = (np.arange(_SAMPLES) + np.random.default_rng(0).random((2, _SAMPLES))) / _SAMPLES
+    even, crowded = (
+        np.arange(_SAMPLES) + np.random.default_rng(0).random((2, _SAMPLES))
+    ) / _SAMPLES
     spans, edges = np.log1p(lengths / brief), np.cumsum(shares)
     chosen = np.minimum(edges.searchsorted(crowded), len(edges) - 1)
     within = 1 - (edges[chosen] - crowded) / shares[chosen]

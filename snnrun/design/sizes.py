@@ -23,11 +23,12 @@ _HEADROOM = 1.25
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """What spikes of the `sizes` (d,) would do: the error, and each mode's `rates` (d, K)."""
+    """What spikes of the `sizes` (d,) would do, with each mode's `errors` and `rates` (d, K)."""
 
     sizes: np.ndarray
     nrmse: float
     rate: float
+    errors: np.ndarray
     rates: np.ndarray
 
 
@@ -90,7 +91,7 @@ class Sizer:
         rehearse(*given, sizes, errors, rates)
         rates /= self._tau
         nrmse = math.sqrt(np.sum((self._loss @ errors) ** 2 @ self._weights))
-        return Rehearsal(sizes, nrmse, float(np.sum(rates @ self._weights)), rates)
+        return Rehearsal(sizes, nrmse, float(np.sum(rates @ self._weights)), errors, rates)
 
 
 def _search(

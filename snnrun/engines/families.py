@@ -68,6 +68,8 @@ class _Coding(Family[LinearNetwork]):
 
         recording = simulate(network, sim, limits, monitor)
         recording.arrays.update(kept_arrays(network))
+        if network.outputs:
+            recording.arrays.update(network.outputs.of(recording.arrays))
         return recording
 
 

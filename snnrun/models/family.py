@@ -8,6 +8,7 @@ import numpy as np
 
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
+from snnrun.errors import InputError
 from snnrun.models.spec import Spec
 
 
@@ -81,6 +82,10 @@ COMMON_METRICS = {
 
 class Blueprint:
     """What a model builds. Each family derives a frozen dataclass from this."""
+
+    def suited_step(self, spec: Spec) -> float:
+        """Return the step for ``sim.dt=auto``."""
+        raise InputError("sim.dt", f"cannot be auto for model={spec.model}. Give a number.")
 
 
 _Network = TypeVar("_Network", bound=Blueprint, contravariant=True)

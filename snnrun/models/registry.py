@@ -98,6 +98,7 @@ def file_keys() -> FileKeys:
     """Return every key that takes a file. A comes first, since it settles the others' shapes."""
     system = declared_files("system", kinds.KINDS.values())
     return {
+        "system.file": system.pop("system.file"),
         "system.A": system.pop("system.A"),
         **system,
         **declared_files("decoder", decoders.KINDS.values()),

@@ -77,6 +77,15 @@ def _system(section: object, limits: Limits, seed: int) -> System:
     return read_system(section, limits, random_stream(seed, "system"))
 
 
+def _read_sim(values: object) -> Sim:
+    """A step of ``auto`` gets a stand-in, with which to build the network that will choose it."""
+    section = checks.mapping(values, "sim")
+    if section.get("dt") == "auto":
+        T = checks.positive(section.get("T") or Sim.T, "sim.T")
+        section = {**section, "dt": T / 10_000}
+    return checks.read(Sim, section, "sim")
+
+
 def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
     """Check a resolved config, reading the files that it names."""
     checks.refuse_unknown(config, SECTIONS, "")
@@ -86,7 +95,7 @@ def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
     options = dict(checks.mapping(config.get("model"), "model"))
     if "name" not in options:
         raise InputError("model.name", "has no value. Give one of the models in `snnrun list`.")
-    sim = checks.read(Sim, config.get("sim"), "sim")
+    sim = _read_sim(config.get("sim"))
     limits.require("samples", min(sim.samples, sim.steps + 1), "sim.samples", "samples")
     return Spec(
         model=checks.text(options.pop("name"), "model.name"),

@@ -20,6 +20,7 @@ from snnrun.config.sweeps import Point, Sweep, own_points, read_sweep
 from snnrun.errors import InputError
 from snnrun.files.binary import read_archive
 from snnrun.files.storage import write_arrays, write_json, write_table
+from snnrun.models.coding.verdict import in_a_sweep
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.fingerprints import fingerprints
@@ -172,15 +173,10 @@ def _summary(
 def _warnings(points: Sequence[Point], ends: Sequence[Outcome]) -> list[str]:
     """Return one warning of each kind, with the first point that gave it and how many did."""
     kinds: dict[str, list[tuple[Point, str]]] = {}
-    for point, end in zip(points, ends, strict=True):
-        for warning in end.warnings:
+    for point, warnings in zip(points, in_a_sweep([end.warnings for end in ends]), strict=True):
+        for warning in warnings:
             kinds.setdefault("".join(filter(str.isalpha, warning)), []).append((point, warning))
     found = []
-    if len(ends) == 1 and ends[0].metrics.get("n_spikes") == 0 and ends[0].metrics.get("rmse"):
-        found.append(
-            "No neuron fired: the target is smaller than a spike. "
-            "Change decoder.scale, or raise drive.k."
-        )
     for (point, warning), *others in kinds.values():
         where = ", ".join(
             f"{axis}={value:g}" if isinstance(value, float) else f"{axis}={value}"

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from snnrun.config.output import read_output
 from snnrun.errors import InputError
 from snnrun.files.storage import write_json
+from snnrun.models.choices import with_choices
 from snnrun.runs import folder as layout
 from snnrun.runs.claims import let_go, settle
 from snnrun.runs.execute import write_tables
@@ -30,7 +32,7 @@ def furnish_jobs(root: Path, jobs: Sequence[Job]) -> list[Path]:
             raise InputError(key, f"cannot be {layout.MERGED}, where shards are joined. {remedy}")
         for path, (_, _, config) in zip(paths, jobs, strict=True):
             folders.append(layout.claim(path, key))
-            layout.describe(path, config)
+            layout.describe(path, with_choices(config)[0])
             let_go(path)
         if len(set(map(os.path.realpath, paths))) < len(paths):
             raise InputError(key, f"is the same for two jobs. {remedy}")
@@ -66,4 +68,6 @@ def combine(root: Path) -> None:
         "plots": ["comparison"],
         "jobs": run.summary["jobs"],
     }
+    if all("accuracy" in read_output(job.config).tables for job in run.jobs):
+        summary |= {"plots": ["accuracy"], "tables": ["accuracy"]}
     write_json(root / layout.SUMMARY, summary)

@@ -10,6 +10,7 @@ import numpy as np
 from snnrun.config.sweeps import Point
 from snnrun.engines.families import family_of
 from snnrun.errors import InputError
+from snnrun.models.choices import decided
 from snnrun.models.family import Blueprint, Monitor
 from snnrun.models.registry import Model, file_keys, find_model
 from snnrun.models.spec import Spec, read_spec
@@ -43,7 +44,7 @@ class Result:
 
 def check(config: Mapping[str, Any]) -> tuple[Spec, Model]:
     """Check all that can be checked without building the network."""
-    spec = read_spec(config, file_keys())
+    spec = read_spec(decided(config), file_keys())
     model = find_model(spec.model)
     model.read_options(spec)
     return spec, model
@@ -80,7 +81,7 @@ def simulate_network(spec: Spec, network: Blueprint, monitor: Monitor) -> Result
 
 def simulate_config(config: Mapping[str, Any], monitor: Monitor) -> Result:
     """Check, build, simulate and measure."""
-    spec = read_spec(config, file_keys())
+    spec = read_spec(decided(config), file_keys())
     return simulate_network(spec, find_model(spec.model).build(spec), monitor)
 
 

@@ -2,23 +2,44 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from snnrun.config import checks, tree
+from snnrun.config import checks
 from snnrun.config.checks import array, count, matrix, number, option, positive, shape_of, vector
 from snnrun.config.inputs import Reading
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
-from snnrun.files.arrays import MatrixReader
+from snnrun.files.arrays import MatrixReader, read_variables
 from snnrun.systems.nonlinear import NONLINEAR_KINDS, NonlinearKind
 from snnrun.systems.system import System
+
+_MATRICES = ("A", "B", "C", "D", "E", "x0")
+
+
+def _read_plant(path: Path, variable: str, limits: Limits) -> dict[str, np.ndarray]:
+    return read_variables(path, variable, _MATRICES, limits)
+
+
+def _unpacked(section: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return the section with the matrices of its ``file``, once that is read.
+
+    A matrix given beside the file wins, unless it belongs to another A, such as a preset's.
+    """
+    held = section.get("file")
+    if not isinstance(held, Mapping):
+        return section
+    dropped = ("file", *(_MATRICES if section.get("A") is not None else ()))
+    return {**held, **{k: v for k, v in section.items() if v is not None and k not in dropped}}
 
 
 def stated_sizes(config: Mapping[str, Any]) -> tuple[int | None, int | None]:
     """Return d and m, as far as a config tells them before it is checked."""
-    A, B = tree.get(config, "system.A"), tree.get(config, "system.B")
+    section = config.get("system")
+    section = _unpacked(section) if isinstance(section, Mapping) else {}
+    A, B = section.get("A"), section.get("B")
     if not isinstance(A, list | np.ndarray):
         return None, None
     first = B[0] if isinstance(B, list | np.ndarray) and len(B) else A
@@ -35,6 +56,9 @@ class _Linear:
     """What every linear kind of system has beside A."""
 
     B: np.ndarray | None = option(array, None, file=matrix_file("B"))
+    C: np.ndarray | None = option(matrix, None, file=lambda config: MatrixReader("C", None))
+    D: np.ndarray | None = option(array, None, file=lambda config: MatrixReader("D", None))
+    E: np.ndarray | None = option(matrix, None, file=matrix_file("E"))
     x0: np.ndarray | None = option(vector, None, file=matrix_file("x0"))
     tau_s: float | None = option(positive, None)
 
@@ -62,12 +86,57 @@ class _Linear:
                 f"has {len(x0)} entries, but system.A is {shape_of(A)}. "
                 f"Give it {d}, or null to start at zero.",
             )
-        return System(A, B, x0, self.tau_s)
+        C, D = self._outputs(A, B)
+        if self.E is not None:
+            A, B = _solved(self.E, A, B)
+        return System(A, B, x0, self.tau_s, C=C, D=D)
+
+    def _outputs(self, A: np.ndarray, B: np.ndarray) -> tuple[np.ndarray | None, np.ndarray | None]:
+        (d, m), C, D = B.shape, self.C, self.D
+        if C is not None and C.shape[1] != d:
+            raise InputError(
+                "system.C",
+                f"is {shape_of(C)}, but system.A is {shape_of(A)}. "
+                f"Give it {d} columns, and a row for each output.",
+            )
+        # MATLAB lets one zero stand for a D of any shape.
+        if D is None or (not D.any() and (D.size == 1 or C is None)):
+            return C, None
+        if C is None:
+            raise InputError("system.D", "is given without system.C. Give C too, or leave D out.")
+        if D.shape != (len(C), m) and not (D.ndim < 2 and D.size == len(C) * m == max(len(C), m)):
+            raise InputError(
+                "system.D",
+                f"is {shape_of(np.atleast_2d(D))}, but C is {shape_of(C)} and B is {shape_of(B)}. "
+                f"Make it {len(C)}×{m}: a row for each output, and a column for each input.",
+            )
+        return C, D.reshape(len(C), m)
+
+
+def _solved(E: np.ndarray, A: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return E⁻¹A and E⁻¹B."""
+    if E.shape != A.shape:
+        raise InputError(
+            "system.E", f"is {shape_of(E)}, but system.A is {shape_of(A)}. Give it that shape."
+        )
+    # Masses in different units span many decades, which does not make E singular.
+    rows = np.abs(E).max(axis=1, keepdims=True)
+    rows[rows == 0] = 1
+    columns = np.abs(E / rows).max(axis=0)
+    if (rank := np.linalg.matrix_rank(E / rows / np.where(columns > 0, columns, 1))) < len(E):
+        raise InputError(
+            "system.E",
+            f"is singular (rank {rank} of {len(E)}), so some equations are constraints and not "
+            "dynamics. Eliminate the states that they fix, and give the system that remains.",
+        )
+    return np.linalg.solve(E / rows, A / rows), np.linalg.solve(E / rows, B / rows)
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Given(_Linear):
     A: np.ndarray = option(matrix, file=matrix_file("A"))
+    # Its matrices take the places of the other keys before the section is checked.
+    file: str | None = option(checks.text, None, file=lambda config: _read_plant)
 
     def dynamics(self, limits: Limits, rng: np.random.Generator) -> np.ndarray:
         if self.A.shape[0] != self.A.shape[1]:
@@ -102,5 +171,17 @@ KINDS: dict[str, type[_Linear | NonlinearKind]] = {
 def read_system(values: object, limits: Limits, rng: np.random.Generator) -> System:
     """Check the ``system`` section."""
     section = {"kind": "linear", **checks.mapping(values, "system")}
-    system = checks.read_kind(KINDS, section, "system").complete(limits, rng)
+    held = section.get("file")
+    if held is not None and section["kind"] != "linear":
+        raise InputError(
+            "system.file", f"cannot be used with system={section['kind']}. Leave one of them out."
+        )
+    try:
+        system = checks.read_kind(KINDS, _unpacked(section), "system").complete(limits, rng)
+    except InputError as error:
+        symbol = error.where.removeprefix("system.")
+        if isinstance(held, Mapping) and symbol in held and section.get(symbol) is None:
+            problem = error.problem.replace("system.A", "A")
+            raise InputError("system.file", f"its {symbol} {problem}") from None
+        raise
     return replace(system, kind=section["kind"])

@@ -26,6 +26,8 @@ class System:
         The synaptic time constant in seconds, if time is in seconds and not in units of it.
     kind
         The config's ``system.kind``.
+    C, D
+        The outputs y = Cx + Dc, of shapes (p, d) and (p, m). There may be none, or no D.
     """
 
     A: np.ndarray
@@ -34,6 +36,8 @@ class System:
     tau_s: float | None = None
     terms: tuple[Term, ...] = ()
     kind: str = "linear"
+    C: np.ndarray | None = None
+    D: np.ndarray | None = None
 
     @property
     def tau(self) -> float:

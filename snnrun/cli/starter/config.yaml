@@ -6,11 +6,13 @@ defaults:
   - _self_
   - override system: my_plant    # system/my_plant.yaml, beside this file
   - override drive: my_input     # drive/my_input.yaml
-  - override decoder: axes       # for your own D: decoder=matrix decoder.D=D.csv
+  - override decoder: auto       # designed for both; for your own D: decoder=matrix decoder.D=D.csv
+  - override sim: auto           # a step that suits the firing rates
 
 seed: 0
 
 # Keys set here win over every preset:
+# decoder:
+#   nrmse: 0.01   # the error to meet, as a share of each state's size
 # sim:
-#   dt: 1e-4    # the step
-#   T: 50       # the duration
+#   T: 50         # the duration

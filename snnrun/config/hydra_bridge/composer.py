@@ -19,6 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from snnrun.config import presets, tree
+from snnrun.config.hydra_bridge.fitting import fitted
 from snnrun.config.hydra_bridge.messages import translated
 from snnrun.config.hydra_bridge.source import PresetSource, unpacked
 from snnrun.config.inputs import FileKeys
@@ -59,7 +60,7 @@ class Composer:
 
         mode = RunMode.MULTIRUN if multirun else RunMode.RUN
         with translated(self.folders, known):
-            return self.hydra.compose_config(self.name, list(overrides), mode)
+            return fitted(lambda some: self.hydra.compose_config(self.name, some, mode), overrides)
 
     def resolve(self, composed: DictConfig) -> dict[str, Any]:
         """Return a composed config as plain data that needs no preset and no interpolation."""

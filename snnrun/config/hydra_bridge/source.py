@@ -10,6 +10,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from snnrun.config import presets, tree
+from snnrun.config.hydra_bridge.fitting import as_fitted
 from snnrun.config.hydra_bridge.safety import require_inert_file
 from snnrun.config.inputs import FileKeys, map_sources
 from snnrun.errors import InputError
@@ -65,6 +66,7 @@ class PresetSource(ConfigSource):
             if file and not self.packaged:
                 key = header["package"] or group
                 data = self._as_meant(data, file, "" if key == "_global_" else key, not group)
+            data = as_fitted(data, config_path, header["package"] or group, packaged=self.packaged)
             config = OmegaConf.create(data)
             if file and not self.packaged:
                 require_inert_file(config, file)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from snnrun.design.decoders import Goal
+from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, linear_network
 from snnrun.models.registry import register_model
@@ -11,6 +13,8 @@ from snnrun.models.spec import Spec
 @register_model("gapjunction", Firing, plots=("trajectory", "connectivity"))
 def build(spec: Spec, options: Firing) -> LinearNetwork:
     """V̇ = DᵀA(Dᵀ)⁺V + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
+    if isinstance(spec.decoder, Goal):
+        return designed_network(spec, spec.decoder, options, "principal")
     A = spec.linear_system().A
     D = spec.decoder_matrix(len(A))
     if np.linalg.matrix_rank(D) == len(A):

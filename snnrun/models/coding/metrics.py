@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from snnrun import theory
+from snnrun.models.coding import tracking
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.family import Metric, Metrics, Recording
 from snnrun.models.spec import Spec
 
 _TOLERANCE = 1e-12
-METRICS = {
+METRICS = tracking.METRICS | {
     "rate_steady": Metric("spikes per {t}", "the rate after the first five spikes"),
     "rmse_spike": Metric("{x}", "the mean RMSE from one spike to the next, after the first five"),
     "rmse_spike_sd": Metric("{x}", "the standard deviation of that RMSE between intervals"),
@@ -26,10 +27,12 @@ def measure(spec: Spec, network: LinearNetwork, recording: Recording) -> Metrics
     totals, spikes = recording.totals, len(recording.arrays["spike_times"])
     steady_time = totals["steady_time"]
     rate_theory, rmse_theory = _closed_forms(network)
+    rmse = math.sqrt(totals["squared_error"] / spec.sim.steps)
     return {
         "n_spikes": spikes,
         "rate": spikes / spec.sim.duration,
-        "rmse": math.sqrt(totals["squared_error"] / spec.sim.steps),
+        "rmse": rmse,
+        **error_shares(network, recording, rmse).metrics,
         "rate_steady": totals["steady_intervals"] / steady_time if steady_time else None,
         "rmse_spike": totals["interval_mean"],
         "rmse_spike_sd": math.sqrt(totals["interval_variance"]),
@@ -37,6 +40,12 @@ def measure(spec: Spec, network: LinearNetwork, recording: Recording) -> Metrics
         "rmse_theory": rmse_theory,
         **network.facts,
     }
+
+
+def error_shares(network: LinearNetwork, recording: Recording, rmse: float) -> tracking.Shares:
+    """Return the estimate's error beside the target."""
+    probes, known = recording.probes, network.design.rms if network.design else None
+    return tracking.shares_of(probes, probes["x"] - probes["x_hat"], rmse, network.outputs, known)
 
 
 def _closed_forms(network: LinearNetwork) -> tuple[float | None, float | None]:

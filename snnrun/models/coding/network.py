@@ -7,10 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from snnrun.config.streams import random_stream
+from snnrun.design.automatic import Design
 from snnrun.design.basis import shared_basis
+from snnrun.design.linear_pilot import linear_pilot
+from snnrun.design.timing import busy_rate, suited_step
 from snnrun.errors import InputError
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.surroundings import Surroundings
+from snnrun.models.coding.outputs import Outputs, outputs_of
 from snnrun.models.family import Blueprint
 from snnrun.models.spec import Spec
 from snnrun.systems.signals import Signal
@@ -61,6 +65,8 @@ class LinearNetwork(Blueprint):
         A nonlinear target or a plant in the loop, of which the equations above are the linear part.
     record_traces
         Whether r and f are recorded.
+    outputs, design
+        The system's outputs, and the design that D comes from, if there are any.
     facts, attachments
         Numbers to report beside the metrics, and arrays to keep in ``run.npz``.
     """
@@ -82,6 +88,8 @@ class LinearNetwork(Blueprint):
     shares: np.ndarray | None = None
     surroundings: Surroundings | None = None
     record_traces: bool = False
+    outputs: Outputs | None = None
+    design: Design | None = None
     facts: dict[str, float] = field(default_factory=dict)
     attachments: dict[str, np.ndarray] = field(default_factory=dict)
 
@@ -115,6 +123,24 @@ class LinearNetwork(Blueprint):
         lengths = np.sqrt(Q.diagonal())
         return np.where(np.abs(Q) < _ROUNDING * np.outer(lengths, lengths), 0.0, Q)
 
+    def suited_step(self, spec: Spec) -> float:
+        """Return a step that keeps a neuron's spikes apart."""
+        if self.tau_history is not None:
+            return super().suited_step(spec)
+        if self.design:
+            busy, rate = self.design.busy_rate, self.design.rate
+        else:
+            pilot = linear_pilot(self.A, self.input, self.x0, spec.sim.T, spec.limits)
+            lengths = np.linalg.norm(self.D, axis=0)
+            rates = np.linalg.norm(pilot.demand(self.tau), axis=1) / lengths[lengths > 0].min()
+            busy, rate = busy_rate(rates, pilot.weights), float(rates @ pilot.weights)
+        # Where the network does not integrate A itself, it closes that loop once in each step.
+        exact = self.shares is None and np.array_equal(self.A, self.L)
+        speed = np.abs(self.A).sum(axis=1).max() / 1e3 if exact else 10 * _fastest(self.A)
+        longest = min(1 / (speed or 1e-300), self.firing.refractory or np.inf)
+        longest = min(longest, self.firing.delay / 10 or np.inf)
+        return suited_step(spec.sim.T, len(self.A), busy, rate, longest)
+
     def lifetimes(self) -> np.ndarray:
         """Return the time at which each neuron is lost, or infinity.
 
@@ -129,6 +155,10 @@ class LinearNetwork(Blueprint):
             left = rng.permutation(np.flatnonzero(np.isinf(lifetimes)))
             lifetimes[left[: round(loss.fraction * N)]] = loss.time
         return lifetimes
+
+
+def _fastest(A: np.ndarray) -> float:
+    return float(np.abs(np.linalg.eigvals(A)).max())
 
 
 def system_signal(spec: Spec, system: System, basis: Callable[[], np.ndarray]) -> Signal:
@@ -159,15 +189,17 @@ def linear_network(
     The system, the drive and the start come from `spec`.
     """
     system = spec.linear_system()
+    drive = system_signal(spec, system, lambda: shared_basis(system.A, D)[0])
     return LinearNetwork(
         A=system.A,
         L=L,
         D=D,
-        input=system_signal(spec, system, lambda: shared_basis(system.A, D)[0]).through(system.B),
+        input=drive.through(system.B),
         x0=system.x0,
         r0=nearest_rates(D, system.x0),
         firing=firing,
         seed=spec.seed,
         tau=system.tau,
         private_leak=private_leak,
+        outputs=outputs_of(system, drive),
     )

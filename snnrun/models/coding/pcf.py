@@ -1,10 +1,12 @@
 """The predictive-coding network of Boerlin, Machens and Denève (2013), as in Fritz's eq. 5.6."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from snnrun.config.checks import non_negative, option
+from snnrun.design.decoders import Goal
+from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, linear_network
 from snnrun.models.registry import register_model
@@ -24,4 +26,7 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
     system = spec.linear_system()
     d = len(system.A)
     L = -options.leak / system.tau * np.eye(d)
+    if isinstance(spec.decoder, Goal):
+        network = designed_network(spec, spec.decoder, options, "states")
+        return replace(network, L=L, private_leak=options.leak)
     return linear_network(spec, options, spec.decoder_matrix(d), L, private_leak=options.leak)

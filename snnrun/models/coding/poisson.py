@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from snnrun.design.decoders import Goal
+from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, linear_network, nearest_rates
 from snnrun.models.registry import register_model
@@ -25,6 +27,11 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
     The fact ``shortfall`` is how far D stays from the worst of the 2d unit axes: 0 if it reaches
     them all. Otherwise the mean is biased wherever the signal needs that direction.
     """
+    if isinstance(spec.decoder, Goal):
+        network = designed_network(spec, spec.decoder, Firing(), "states")
+        shares = np.diag(1 / np.linalg.norm(network.D, axis=0))
+        # The design foretells the error of neurons that see it, and these do not.
+        return replace(network, shares=shares, facts={"shortfall": 0.0})
     A = spec.linear_system().A
     d = len(A)
     D = spec.decoder_matrix(d)

@@ -1,14 +1,17 @@
 """The self-coupled network of Fritz (2020): one pair of neurons to each mode of A."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from snnrun.config.checks import one_of, option, shape_of
 from snnrun.design.basis import shared_basis
+from snnrun.design.decoders import Goal
 from snnrun.errors import InputError
+from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, system_signal
+from snnrun.models.coding.outputs import outputs_of
 from snnrun.models.registry import register_model
 from snnrun.models.spec import Spec
 
@@ -28,6 +31,10 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
     [S⁻¹, −S⁻¹], and a gain of S² turns the projected error into v = SUᵀe (eq. 2.7). Partners
     share one seen error, which is what couples them.
     """
+    if isinstance(spec.decoder, Goal):
+        network = designed_network(spec, spec.decoder, options, "modes")
+        S = 1 / network.D.diagonal()
+        return replace(network, gain=np.tile(S, 2) ** 2, facts=network.facts | _facts(network.A, S))
     system = spec.linear_system()
     d = len(system.A)
     D = spec.decoder_matrix(d)
@@ -38,7 +45,6 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
         S = 1 / S
     drive = system_signal(spec, system, lambda: U)
     x0 = U.T @ system.x0
-    between_pairs = S[:, None] * (Lambda - np.diag(Lambda.diagonal())) / S
     return LinearNetwork(
         A=Lambda,
         L=Lambda,
@@ -51,8 +57,14 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
         gain=np.concatenate([S, S]) ** 2,
         basis=U,
         tau=system.tau,
-        facts={"voltage_coupling": float(np.abs(between_pairs).max())},
+        outputs=outputs_of(system, drive),
+        facts=_facts(Lambda, S),
     )
+
+
+def _facts(Lambda: np.ndarray, S: np.ndarray) -> dict[str, float]:
+    between_pairs = S[:, None] * (Lambda - np.diag(Lambda.diagonal())) / S
+    return {"voltage_coupling": float(np.abs(between_pairs).max())}
 
 
 def _require_pairs(D: np.ndarray, key: str) -> None:

@@ -1,38 +1,168 @@
 """Say what casts doubt on a finished run of a spike-coding network, and what to do about it."""
 
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from snnrun.design.automatic import USELESS
+from snnrun.design.decoders import Goal
+from snnrun.models.coding.causes import TOO_COSTLY, TOO_LARGE, cause
 from snnrun.models.coding.firing import CALM, CROWDED_STEPS
+from snnrun.models.coding.metrics import error_shares
 from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.coding.tracking import Shares
 from snnrun.models.family import Metrics, Recording
 from snnrun.models.spec import Spec
+
+# A run that passes its design by this factor has missed it.
+_MISSED = 1.25
+_MOST_NAMED = 4
+# An unstable system is pointed out once it grows by e to this power.
+_GROWN = 5
 
 
 def judge(spec: Spec, network: LinearNetwork, recording: Recording, metrics: Metrics) -> list[str]:
     """Return what casts doubt on a finished run."""
-    sim, totals, spikes, found = spec.sim, recording.totals, metrics["n_spikes"] or 0, []
-    if totals["capped_steps"]:
-        found.append(
-            f"model.spike_cap={network.firing.spike_cap} held spikes back in "
-            f"{totals['capped_steps']:,} "
-            f"of {sim.steps:,} steps. Where that is frequent the network saturates: "
-            "raise the cap or shorten sim.dt."
-        )
-    crowded = totals["crowded_spikes"] > max(spikes / 4, 10) and network.shares is None
-    if totals["ping_pong_steps"] > spikes / 100:
-        found.append(
-            f"Runaway firing: neurons fired back and forth (ping-pong) in "
-            f"{totals['ping_pong_steps']:,} "
+    found = [
+        _of_error(spec, network, recording, metrics),
+        _of_budget(spec, metrics),
+        _of_growth(spec, network),
+        _of_cap(spec, network, recording),
+        _of_firing(spec, network, recording, metrics["n_spikes"] or 0),
+    ]
+    return [warning for warning in found if warning]
+
+
+def in_a_sweep(warnings: Sequence[Sequence[str]]) -> list[list[str]]:
+    """Return each point's warnings, less those of a sweep that only passes through silence."""
+    loud = [[w for w in own if TOO_LARGE not in w and TOO_COSTLY not in w] for own in warnings]
+    passing = any(len(kept) == len(own) for kept, own in zip(loud, warnings, strict=True))
+    return loud if passing else [list(own) for own in warnings]
+
+
+def _of_error(
+    spec: Spec, network: LinearNetwork, recording: Recording, metrics: Metrics
+) -> str | None:
+    goal = spec.decoder if isinstance(spec.decoder, Goal) else None
+    outputs = len(network.outputs.C) if network.outputs else 0
+    measured = metrics[goal.metric] or 0 if goal else 0
+    missed = bool(network.design and measured > _MISSED * network.design.nrmse)
+    worst = max(metrics["nrmse"] or 0, metrics["nrmse_worst_state"] or 0)
+    if not missed and max(worst, (metrics["nrmse_outputs"] or 0) * outputs**0.5) <= USELESS:
+        return None
+
+    shares = error_shares(network, recording, metrics["rmse"] or 0)
+    if goal and goal.error == "outputs":
+        shares = Shares(np.nan, np.full_like(shares.states, np.nan), shares.outputs)
+    if said := _mostly_error(shares):
+        said = f"No neuron fired. {said}" if metrics["n_spikes"] == 0 else said
+        view = _view(network, recording, shares.states > USELESS, shares.outputs > USELESS)
+    elif missed and goal and network.design:
+        said = f"The error ({goal.metric}) is {measured:.2%}, not the {network.design.nrmse:.2%} "
+        said += "of the design."
+        view = _view(network, recording, shares.states >= measured, shares.outputs >= measured)
+    else:
+        return None
+    return f"{said} {cause(spec, network, recording, view)}"
+
+
+def _mostly_error(shares: Shares) -> str:
+    """Name what is mostly error, or return nothing."""
+    parts = [_named("output", "y", shares.outputs)]
+    if shares.total > USELESS:
+        also = f", as is {parts[0]}" if parts[0].startswith("the output ") else ""
+        return f"The estimate is mostly error ({_percent(shares.total)} of the target){also}."
+    parts = [part for part in (*parts, _named("state", "x", shares.states)) if part]
+    if not parts:
+        return ""
+    total = "" if np.isnan(shares.total) else f", although the total is {shares.total:.1%}"
+    return f"The estimate is mostly error in {' and '.join(parts)}{total}."
+
+
+def _named(noun: str, symbol: str, shares: np.ndarray) -> str:
+    bad = np.flatnonzero(shares > USELESS)
+    worst = np.sort(bad[np.argsort(-shares[bad], kind="stable")[:_MOST_NAMED]])
+    names = ", ".join(f"{symbol}_{i} ({_percent(shares[i])})" for i in worst)
+    if len(bad) > len(worst):
+        return f"{len(bad)} {noun}s, such as {names}"
+    return f"the {noun}{'s' * (len(bad) > 1)} {names}" if names else ""
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share < 10 else f"{share:.2g} times the size"
+
+
+def _view(
+    network: LinearNetwork, recording: Recording, states: np.ndarray, outputs: np.ndarray
+) -> Callable[[np.ndarray], np.ndarray]:
+    """Return a function that picks these `states` and `outputs` from an error, all of one size."""
+    C = network.outputs.C[outputs] if network.outputs else np.zeros((0, len(states)))
+    states = states if states.any() or outputs.any() else ~states
+
+    def pick(error: np.ndarray) -> np.ndarray:
+        return np.hstack([error[:, states], error @ C.T])
+
+    sizes = np.linalg.norm(pick(recording.probes["x"] - recording.probes["x_hat"]), axis=0)
+    return lambda error: pick(error) / np.where(sizes > 0, sizes, 1)
+
+
+def _of_budget(spec: Spec, metrics: Metrics) -> str | None:
+    budget, rate = spec.decoder.rate if isinstance(spec.decoder, Goal) else None, metrics["rate"]
+    if not (budget and rate and rate > _MISSED * budget):
+        return None
+    return (
+        f"The rate is {rate:.3g}, past the budget decoder.rate={budget:g}. A design foresees only "
+        "the spikes of model=selfcoupled or gapjunction without stresses. Use one, or ask for less."
+    )
+
+
+def _of_growth(spec: Spec, network: LinearNetwork) -> str | None:
+    if not network.design:
+        return None
+    modes = np.linalg.eigvals(network.A)
+    growth = modes.real.max()
+    if growth * spec.sim.T < _GROWN:
+        return None
+    sampled = " If A is of a discrete-time system, convert it." if np.abs(modes).max() <= 1 else ""
+    return (
+        f"The system is unstable, growing at the rate {growth:.3g}, so the design fits only the "
+        "end of this run. Shorten sim.T, or give the system with its feedback closed." + sampled
+    )
+
+
+def _of_cap(spec: Spec, network: LinearNetwork, recording: Recording) -> str | None:
+    if not (capped := recording.totals["capped_steps"]):
+        return None
+    return (
+        f"model.spike_cap={network.firing.spike_cap} held spikes back in {capped:,} "
+        f"of {spec.sim.steps:,} steps. Where that is frequent the network saturates: "
+        "raise the cap or shorten sim.dt."
+    )
+
+
+def _of_firing(
+    spec: Spec, network: LinearNetwork, recording: Recording, spikes: float
+) -> str | None:
+    sim, rallies, crowded = (
+        spec.sim,
+        recording.totals["ping_pong_steps"],
+        recording.totals["crowded_spikes"],
+    )
+    # Each such step wastes two spikes at least, and a longer rally shows as crowding.
+    if rallies > spikes / 100 and max(2 * rallies, crowded) > max(spikes / 10, 50):
+        return (
+            f"Runaway firing: neurons fired back and forth (ping-pong) in {rallies:,} "
             f"of {sim.steps:,} steps, which inflates the spike count. {CALM}."
         )
-    elif crowded and network.firing.spike_rule == "together":
-        found.append(
+    if crowded <= max(spikes / 4, 10) or network.shares is not None:
+        return None
+    if network.firing.spike_rule == "together":
+        return (
             "Neurons fire in nearly every step: with model.spike_rule=together their volleys "
             "overshoot and answer each other (ping-pong), or sim.dt is too coarse for the rate. "
             "Use model.spike_rule=greedy to tell which."
         )
-    elif crowded:
-        found.append(
-            f"sim.dt={sim.dt:g} is too coarse for the firing rate: "
-            f"{totals['crowded_spikes'] / spikes:.0%} of the spikes came less than "
-            f"{CROWDED_STEPS} steps after the same neuron's last. Shorten sim.dt."
-        )
-    return found
+    return (
+        f"sim.dt={sim.dt:g} is too coarse for the firing rate: {crowded / spikes:.0%} of the "
+        f"spikes came less than {CROWDED_STEPS} steps after the same neuron's last. Shorten sim.dt."
+    )

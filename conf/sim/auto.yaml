@@ -1,0 +1,2 @@
+# A step that suits the firing rates
+dt: auto

@@ -1,0 +1,79 @@
+"""``sweep=accuracy``: what each error costs in spikes, on the user's own system and drive."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from snnrun.config import tree
+from snnrun.design.decoders import Goal
+from snnrun.figures.registry import Needs, figure, table
+from snnrun.figures.style import COLOURS, GREY, MARKERS, legend_beside, panels, plain, rate_unit
+from snnrun.runs.outcomes import OK
+from snnrun.runs.reader import Run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NEEDS = Needs(columns=("decoder.nrmse", "nrmse_states"))
+_COLUMNS = (
+    "nrmse_measured", "nrmse_predicted", "rate", "rate_predicted", "rmse", "rmse_predicted",
+    "n_spikes", "silent_modes",
+)  # fmt: skip
+_OF = {"states": "each state", "total": "the whole state", "outputs": "each output"}
+
+
+def _kinds(run: Run) -> list[str]:
+    """Return each row's ``decoder.error``."""
+    points = (point for part in run.jobs or [run] for point in part.points)
+    return [tree.get(point.config, "decoder.error") or Goal.error for point in points]
+
+
+@table("accuracy", _NEEDS)
+def tabulate(run: Run) -> pd.DataFrame:
+    """Each error that was asked for, with the measured and the predicted error and rate."""
+    rows = [
+        row | {"nrmse_measured": row[Goal(error=kind).metric]}
+        for row, kind in zip(run.rows, _kinds(run), strict=True)
+        if row["status"] == OK
+    ]
+    return pd.DataFrame(rows).reindex(columns=[*run.axes, *_COLUMNS])
+
+
+@figure("accuracy", _NEEDS)
+def accuracy(run: Run) -> Figure:
+    """What accuracy costs. Each point is a network that was designed for one error and then
+    simulated, and each line is what its design predicted beforehand. On the left is the error
+    relative to the target, and on the right the error in the state's own units. Where spikes are
+    used well, half the error takes twice the rate.
+    """
+    from matplotlib.lines import Line2D
+
+    rows = tabulate(run)
+    others = [axis for axis in run.axes if axis not in ("decoder.nrmse", "seed", "sweep.shard")]
+    series: Any = rows.groupby(others, sort=False, dropna=False) if others else [((), rows)]
+    drawn, (relative, absolute) = panels(1, 2, size=(10.4, 3.9))
+    looks = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS), itertools.count())
+    for (values, own), (colour, marker, number) in zip(series, looks, strict=False):
+        label = ", ".join(f"{plain(k)} = {plain(v)}" for k, v in zip(others, values, strict=True))
+        means = own.groupby("decoder.nrmse")[list(_COLUMNS)].mean()
+        # Hollow markers of falling size stay visible where series coincide.
+        look = {"color": colour, "mfc": "none", "ms": max(7 - 1.5 * number, 4), "ls": ""}
+        for axes, measured, predicted in (
+            (relative, "nrmse_measured", "nrmse_predicted"),
+            (absolute, "rmse", "rmse_predicted"),
+        ):
+            axes.plot(own["rate"], own[measured], marker=marker, label=label or "simulation", **look)
+            axes.plot(means["rate_predicted"], means[predicted], color=colour, lw=0.9)
+    kinds = set(_kinds(run))
+    of = _OF[kinds.pop()] if len(kinds) == 1 else "what decoder.error names"
+    relative.set(ylabel="NRMSE (dimensionless)", title=f"Error relative to {of}")
+    absolute.set(ylabel="RMSE (units of $x$)", title="Error of the whole state")
+    for axes in (relative, absolute):
+        axes.set(xscale="log", yscale="log", xlabel=f"rate of all neurons ({rate_unit(run)})")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
+    line = Line2D([], [], color=GREY, lw=0.9, label="prediction")
+    legend_beside(absolute, handles=[*absolute.get_legend_handles_labels()[0], line])
+    return drawn

@@ -1,0 +1,100 @@
+"""Turn each key that a config leaves to ``auto`` into a number."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from snnrun.config import tree
+from snnrun.config.checks import positive
+from snnrun.config.sweeps import grid
+from snnrun.design import timing
+from snnrun.design.automatic import PREDICTIONS
+from snnrun.models.family import Blueprint
+from snnrun.errors import InputError
+from snnrun.models.coding.designed import pilot_of
+from snnrun.models.registry import file_keys, find_model
+from snnrun.models.spec import read_spec
+
+_KEYS = ("drive.cutoff", "sim.T", "system.tau_s", "sim.dt")
+
+
+def choose(config: Mapping[str, Any]) -> dict[str, float]:
+    """Return a number for each open key of one simulation. Each depends on those before it."""
+    open_keys = [key for key in _KEYS if tree.get(config, key) == "auto"]
+    if not open_keys:
+        return {}
+    chosen = _trial_drive(config) if "drive.cutoff" in open_keys else {}
+    stand_ins = {"system.tau_s": 1.0} if "system.tau_s" in open_keys else {}
+    spec = read_spec(tree.changed(config, stand_ins | chosen), file_keys())
+    if "sim.T" in open_keys:
+        chosen["sim.T"] = spec.sim.T
+    if "system.tau_s" in open_keys:
+        chosen["system.tau_s"] = tau = timing.suited_tau(pilot_of(spec))
+        spec = replace(spec, system=replace(spec.system, tau_s=tau))
+    if "sim.dt" in open_keys:
+        chosen["sim.dt"] = find_model(spec.model).build(spec).suited_step(spec)
+    return chosen
+
+
+def _trial_drive(config: Mapping[str, Any]) -> dict[str, float]:
+    """Return the noise's cutoff, and the run's length if that is open too."""
+    stand_ins = {"drive.cutoff": 1.0, "system.tau_s": 1.0, "sim": {}}
+    A, T = (
+        read_spec(tree.changed(config, stand_ins), file_keys()).system.A,
+        tree.get(config, "sim.T"),
+    )
+    if T != "auto":
+        return {"drive.cutoff": timing.trial_band(A, None if T is None else positive(T, "sim.T"))}
+    cutoff = timing.trial_band(A, None)
+    return {"drive.cutoff": cutoff, "sim.T": timing.trial_duration(A, cutoff)}
+
+
+def decided(config: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return the config of one simulation with nothing left open."""
+    chosen = choose(config)
+    return tree.changed(config, chosen) if chosen else config
+
+
+def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, float]]:
+    """Return a run's config with the numbers written in, and those that all its points share.
+
+    The others go into ``sweep.with``. A point that is refused keeps its ``auto``, and will say why.
+    """
+    points = grid(config)
+    found: list[dict[str, float]] = [{} for _ in points]
+    for point in points:
+        with suppress(InputError):
+            found[point.index] = choose(point.config)
+    columns = {
+        key: [own.get(key, tree.get(p.config, key)) for own, p in zip(found, points, strict=True)]
+        for key in _KEYS
+        if any(key in own for own in found)
+    }
+    shared = {k: c[0] for k, c in columns.items() if all(own.get(k) == c[0] for own in found)}
+    config = tree.changed(config, shared)
+    # An axis may put a whole section in place of the one that now has the number.
+    points = grid(config) if columns else []
+    own = {key: c for key, c in columns.items() if c != [tree.get(p.config, key) for p in points]}
+    linked = {**(tree.get(config, "sweep.with") or {}), **own}
+    return tree.changed(config, {"sweep.with": linked} if own else {}), shared
+
+
+def outlook(config: Mapping[str, Any], chosen: Mapping[str, float]) -> str:
+    """Say before a run what was `chosen` for it, and what its design expects."""
+    numbers = ", ".join(f"{key}={value:g}" for key, value in chosen.items())
+    said = [f"Chose {numbers}."] if chosen else []
+    if tree.get(config, "decoder.kind") == "auto" and not tree.get(config, "sweep.axes"):
+        spec = read_spec(decided(config), file_keys())
+        if expected := predictions(find_model(spec.model).build(spec)):
+            said.append(
+                f"The design expects an error of {expected['nrmse_predicted']:.2%} "
+                f"from {expected['rate_predicted'] * spec.sim.T:,.0f} spikes."
+            )
+    return " ".join(said)
+
+
+def predictions(network: Blueprint) -> dict[str, float]:
+    """Return what a network's design expects, or nothing if it has none."""
+    facts: Mapping[str, float] = getattr(network, "facts", {})
+    return {name: facts[name] for name in PREDICTIONS if name in facts}

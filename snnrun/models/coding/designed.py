@@ -1,0 +1,65 @@
+"""The networks of ``decoder=auto``, which are written in the coordinates of their design."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from snnrun.design.automatic import design
+from snnrun.design.axes import Layout
+from snnrun.design.basis import shared_basis
+from snnrun.design.decoders import Goal
+from snnrun.design.linear_pilot import linear_pilot
+from snnrun.design.pilot import Pilot
+from snnrun.models.coding.firing import Firing
+from snnrun.models.coding.network import LinearNetwork, system_signal
+from snnrun.models.coding.outputs import outputs_of
+from snnrun.models.spec import Spec
+from snnrun.systems.signals import Signal
+
+
+def _drive(spec: Spec) -> Signal:
+    A = spec.linear_system().A
+    return system_signal(spec, spec.system, lambda: shared_basis(A, np.eye(len(A)))[0])
+
+
+def pilot_of(spec: Spec, drive: Signal | None = None) -> Pilot:
+    """Return the pilot of a linear system under its drive."""
+    system, drive = spec.linear_system(), drive or _drive(spec)
+    forcing = replace(drive, H=system.B @ drive.H, order=0)
+    return linear_pilot(system.A, forcing, system.x0, spec.sim.T, spec.limits)
+
+
+def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> LinearNetwork:
+    """Return the network that meets `goal`, with a pair of neurons to a mode and L = A.
+
+    The layout ``states`` is for networks without that L, in which no mode may be silent.
+    """
+    system, drive = spec.linear_system(), _drive(spec)
+    pilot, outputs = pilot_of(spec, drive), outputs_of(system, drive)
+    made = design(
+        goal,
+        pilot,
+        system.tau,
+        layout,
+        spec.limits,
+        A=system.A,
+        C=system.C,
+        direct=outputs.direct(pilot.t) if outputs else 0.0,
+        all_fire=layout == "states",
+    )
+    A, x0 = made.frame.of(system.A), made.frame.inverse @ system.x0
+    return LinearNetwork(
+        A=A,
+        L=A,
+        D=made.D,
+        input=drive.through(made.frame.inverse @ system.B),
+        x0=x0,
+        r0=np.maximum(np.concatenate([x0 / made.sizes, -x0 / made.sizes]), 0),
+        firing=firing,
+        seed=spec.seed,
+        basis=made.frame.T,
+        tau=system.tau,
+        outputs=outputs,
+        design=made,
+        facts=made.facts,
+    )

@@ -1,0 +1,26 @@
+"""Take the matrices from a state-space object of python-control or SciPy, importing neither."""
+
+import numpy as np
+
+from snnrun.errors import InputError
+
+
+def matrices_of(system: object) -> dict[str, np.ndarray] | None:
+    """Return A, B, C and D of a continuous-time model, or None if `system` is no model at all."""
+    if not hasattr(system, "dt") or hasattr(system, "__array__"):
+        return None
+    name = type(system).__name__
+    if not all(hasattr(system, symbol) for symbol in "ABCD"):
+        raise InputError(
+            "system",
+            f"is a {name}, which has no states. Convert it with control.ss(system), "
+            "or in SciPy with system.to_ss().",
+        )
+    if system.dt:
+        raise InputError(
+            "system",
+            f"is a discrete-time {name} (dt = {system.dt}), but a network runs in continuous "
+            "time. Give the continuous-time model.",
+        )
+    matrices = {symbol: np.array(getattr(system, symbol)) for symbol in "ABCD"}
+    return {symbol: values for symbol, values in matrices.items() if values.size or symbol == "A"}
