@@ -11,6 +11,7 @@ from snnrun.config import checks, tree
 from snnrun.config.sweeps import grid
 from snnrun.engines.families import weights_of
 from snnrun.errors import InputError
+from snnrun.models.choices import predictions
 from snnrun.models.family import Blueprint, Monitor
 from snnrun.models.spec import Spec
 from snnrun.models.weights import DenseWeights
@@ -20,6 +21,7 @@ from snnrun.runs.pipeline import Result, check, simulate_network
 from snnrun.runs.pool import Keeper, run_points
 from snnrun.runs.reader import as_frame
 from snnrun.systems import drives
+from snnrun.systems.statespace import StateSpace, matrices_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,17 +45,22 @@ class Network:
         """
         return weights_of(self._built, self._spec, lambda: simulate(self).arrays)
 
+    @property
+    def predicted(self) -> dict[str, float]:
+        """What the design expects of a run, under the metrics' names. Empty without a design."""
+        return predictions(self._built)
+
 
 def build(
-    A: ArrayLike,
+    A: ArrayLike | StateSpace,
     B: ArrayLike | None = None,
     D: ArrayLike | None = None,
     *,
     x0: ArrayLike | None = None,
     drive: Mapping[str, Any] | ArrayLike | None = None,
     model: str = "selfcoupled",
-    dt: float = 1e-4,
-    T: float = 20.0,
+    dt: float | str | None = None,
+    T: float | str | None = None,
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
 ) -> Network:
@@ -63,11 +70,16 @@ def build(
     ----------
     A, B, D, x0
         Of shapes (d, d), (d, m), (d, N) and (d,). By default B = I, D = [I, −I] and x0 = 0.
+        ``D="auto"`` designs the decoder, and then `dt` and τ_s are ``"auto"`` by default.
+        A may be a state-space object of python-control or SciPy, which brings B and the outputs.
+        Its decoder is designed by default.
     drive
         The config's ``drive`` section, such as ``{"kind": "rotating", "k": 10}``, or a table of
-        a time column and m more. By default there is none.
+        a time column and m more. By default there is none, or a trial drive for a design
+        that starts at zero.
     model, dt, T, seed
-        As the config keys ``model``, ``sim.dt``, ``sim.T`` and ``seed``.
+        As the config keys ``model``, ``sim.dt``, ``sim.T`` and ``seed``. By default the step
+        is 10⁻⁴ and the run lasts 20.
     settings
         Any other config keys, such as ``{"model.noise": 0.01, "sim.samples": 101}``.
 
@@ -76,16 +88,27 @@ def build(
     InputError
         Naming the config key that is wrong.
     """
-    if drive is None or (isinstance(drive, str) and drive in drives.KINDS):
+    system = matrices_of(A)
+    if system and B is not None:
+        raise InputError("system.B", "is given beside a model that has its own. Leave it out.")
+    designed = (isinstance(D, str) and D == "auto") or (D is None and system is not None)
+    decoder = {"kind": "axes"} if D is None else {"kind": "matrix", "D": _own(D)}
+    if designed and drive is None and x0 is None:
+        drive, T = {"kind": "noise", "cutoff": "auto"}, "auto" if T is None else T
+    elif drive is None or (isinstance(drive, str) and drive in drives.KINDS):
         drive = {"kind": drive or "none"}
     elif not isinstance(drive, Mapping):
         drive = {"kind": "file", "path": _own(drive)}
     config = {
         "model": {"name": model},
-        "system": {"A": _own(A), "B": _own(B), "x0": _own(x0)},
+        "system": {
+            **(system or {"A": _own(A), "B": _own(B)}),
+            "x0": _own(x0),
+            "tau_s": "auto" if designed else None,
+        },
         "drive": dict(drive),
-        "decoder": {"kind": "axes"} if D is None else {"kind": "matrix", "D": _own(D)},
-        "sim": {"dt": dt, "T": T},
+        "decoder": {"kind": "auto"} if designed else decoder,
+        "sim": {"dt": "auto" if designed and dt is None else dt, "T": T},
         "seed": seed,
     }
     changed = tree.changed(config, settings or {})

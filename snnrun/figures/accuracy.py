@@ -65,7 +65,9 @@ def accuracy(run: Run) -> Figure:
             (relative, "nrmse_measured", "nrmse_predicted"),
             (absolute, "rmse", "rmse_predicted"),
         ):
-            axes.plot(own["rate"], own[measured], marker=marker, label=label or "simulation", **look)
+            axes.plot(
+                own["rate"], own[measured], marker=marker, label=label or "simulation", **look
+            )
             axes.plot(means["rate_predicted"], means[predicted], color=colour, lw=0.9)
     kinds = set(_kinds(run))
     of = _OF[kinds.pop()] if len(kinds) == 1 else "what decoder.error names"

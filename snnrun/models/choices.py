@@ -10,9 +10,9 @@ from snnrun.config.checks import positive
 from snnrun.config.sweeps import grid
 from snnrun.design import timing
 from snnrun.design.automatic import PREDICTIONS
-from snnrun.models.family import Blueprint
 from snnrun.errors import InputError
 from snnrun.models.coding.designed import pilot_of
+from snnrun.models.family import Blueprint
 from snnrun.models.registry import file_keys, find_model
 from snnrun.models.spec import read_spec
 

@@ -1,8 +1,18 @@
 """Take the matrices from a state-space object of python-control or SciPy, importing neither."""
 
+from typing import Protocol
+
 import numpy as np
 
 from snnrun.errors import InputError
+
+
+class StateSpace(Protocol):
+    """A model with the matrices A, B, C and D as attributes."""
+
+    @property
+    def dt(self) -> float | None:
+        """The sampling time, which is 0 or None in continuous time."""
 
 
 def matrices_of(system: object) -> dict[str, np.ndarray] | None:
