@@ -74,7 +74,7 @@ def _evidence(
         w = np.linalg.solve(network.basis / rows[:, None], (w / rows).T).T
     lengths = np.linalg.norm(network.D, axis=0)
     withheld = unreached = 0.0
-    for some in np.array_split(w, 1 + min(len(lengths) // 100_000, _PROBES - 1)):
+    for some in np.array_split(w, min(1 + len(lengths) // 2_000, _PROBES)):
         along = some @ network.D / np.where(lengths > 0, lengths, np.inf)
         withheld += float(np.sum((along > 0.505 * lengths).any(axis=1)))
         even = np.linalg.norm(some, axis=1) / np.sqrt(len(network.D))
