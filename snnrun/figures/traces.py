@@ -7,7 +7,7 @@ import numpy as np
 
 _MOST = 4
 # Traces whose sizes differ by more than this cannot share an axis.
-_SPREAD = 8
+_SPREAD = 20
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from snnrun.figures.registry import Needs, figure
 from snnrun.figures.style import BLACK, COLOURS, GREY, legend_beside, panels, time_label
+from snnrun.figures.traces import telling_traces
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TRACKING = Needs(arrays=("x", "x_hat", "v", "decoder"))
-_MOST_DIMENSIONS = 4
 _MOST_VOLTAGES = 6
 _MOST_SPIKES = 50_000
 
@@ -28,7 +28,8 @@ def trajectory(run: Run) -> Figure:
     the estimate back.
     """
     arrays = run.arrays
-    t, x, x_hat, v = (arrays[name] for name in ("t", "x", "x_hat", "v"))
+    t, v, traces = arrays["t"], arrays["v"], telling_traces(arrays)
+    x, x_hat = traces.target, traces.estimate
     N = arrays["decoder"].shape[1]
     # The voltages of partners mirror each other, and would hide each other on one axis.
     lower = [1.0] * N if v.shape[1] == N <= _MOST_VOLTAGES else []
@@ -36,14 +37,12 @@ def trajectory(run: Run) -> Figure:
     drawn, (top, middle, *bottom) = panels(
         len(heights), size=(9.0, 1.4 + 0.58 * sum(heights)), sharex=True, height_ratios=heights
     )
-    shown = min(x.shape[1], _MOST_DIMENSIONS)
-    for j in range(shown):
-        top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat x_{j}$")
-        middle.plot(t, x[:, j] - x_hat[:, j], color=COLOURS[j], lw=0.7, label=f"$e_{j}$")
-    top.plot(t, x[:, :shown], color=BLACK, lw=0.8, ls="--")[0].set_label("target $x$")
-    which = f" (the first {shown} of {x.shape[1]} dimensions)" if shown < x.shape[1] else ""
-    top.set(title=f"Estimate and target{which}", ylabel="state (units of $x$)")
-    middle.set(title="Error", ylabel=r"$x - \hat x$ (units of $x$)")
+    for j, symbol in enumerate(traces.symbols):
+        top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat {symbol}$")
+        middle.plot(t, x[:, j] - x_hat[:, j], color=COLOURS[j], lw=0.7, label=f"in ${symbol}$")
+    top.plot(t, x, color=BLACK, lw=0.8, ls="--")[0].set_label("target")
+    top.set(title=f"Estimate and target{traces.which}", ylabel=f"value ({traces.unit})")
+    middle.set(title="Error", ylabel=f"error ({traces.unit})")
     legend_beside(top)
     legend_beside(middle)
     if lower:
