@@ -13,8 +13,8 @@ from snnrun.design.linear_pilot import linear_pilot
 from snnrun.design.timing import busy_rate, suited_step
 from snnrun.errors import InputError
 from snnrun.models.coding.firing import Firing
-from snnrun.models.coding.surroundings import Surroundings
 from snnrun.models.coding.outputs import Outputs, outputs_of
+from snnrun.models.coding.surroundings import Surroundings
 from snnrun.models.family import Blueprint
 from snnrun.models.spec import Spec
 from snnrun.systems.signals import Signal
