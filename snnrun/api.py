@@ -1,6 +1,7 @@
 """Build, simulate and sweep from plain arrays, without Hydra and without a run folder."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -74,9 +75,9 @@ def build(
         A may be a state-space object of python-control or SciPy, which brings B and the outputs.
         Its decoder is designed by default.
     drive
-        The config's ``drive`` section, such as ``{"kind": "rotating", "k": 10}``, or a table of
-        a time column and m more. By default there is none, or a trial drive for a design
-        that starts at zero.
+        The config's ``drive`` section, such as ``{"kind": "rotating", "k": 10}``, or a recording:
+        a file, a data frame, or a table of a time column and m more. By default there is none,
+        or a trial drive for a design that starts at zero.
     model, dt, T, seed
         As the config keys ``model``, ``sim.dt``, ``sim.T`` and ``seed``. By default the step
         is 10⁻⁴ and the run lasts 20.
@@ -98,7 +99,7 @@ def build(
     elif drive is None or (isinstance(drive, str) and drive in drives.KINDS):
         drive = {"kind": drive or "none"}
     elif not isinstance(drive, Mapping):
-        drive = {"kind": "file", "path": _own(drive)}
+        drive = {"kind": "file", "path": copy(drive) if hasattr(drive, "iloc") else _own(drive)}
     config = {
         "model": {"name": model},
         "system": {

@@ -2,3 +2,8 @@
 kind: file
 path: null
 interpolation: linear
+time: null
+columns: null
+sample_rate: null
+time_unit: null
+time_zero: null

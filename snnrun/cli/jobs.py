@@ -131,5 +131,7 @@ def conclude(folder: Path) -> int:
         count = f"{failed} of {len(statuses)} points did not finish. " if len(statuses) > 1 else ""
         reason = run.summary.get("reason") or f"Go on with {how_to_resume(folder)}."
         messages.error(count + reason)
+    for line in run.summary.get("inputs", ()):
+        print(f"Read {line}")
     print_summary(run)
     return 1 if failed else 0

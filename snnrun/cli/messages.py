@@ -1,12 +1,15 @@
 """What the command says on standard error."""
 
 import logging
+import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from snnrun.errors import InputWarning, explain
+
+_issued: set[str] = set()
 
 
 def say(message: str) -> None:
@@ -15,8 +18,14 @@ def say(message: str) -> None:
 
 
 def warn(message: object) -> None:
-    """Print a warning."""
-    say(f"Warning: {message}")
+    """Print a warning, unless it only repeats one that was issued as a file was read."""
+    if not any(_gist(message).endswith(earlier) for earlier in tuple(_issued)):
+        say(f"Warning: {message}")
+
+
+def _gist(message: object) -> str:
+    """Return a warning without the numbers by which it differs between the points of a sweep."""
+    return re.sub(r"(?<![\w.])(?<!line )[-\d][\d.,e+-]*(?![\w.])", "", str(message))
 
 
 def error(cause: BaseException | str) -> None:
@@ -34,12 +43,11 @@ class _Handler(logging.Handler):
 @contextmanager
 def shown() -> Iterator[None]:
     """Show the library's notices and warnings as plain lines, each warning once."""
-    logger, said = logging.getLogger("snnrun"), set()
+    logger = logging.getLogger("snnrun")
 
     def warn_once(message: object, *_: object, **__: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            warn(message)
+        warn(message)
+        _issued.add(_gist(message))
 
     before = logger.handlers, logger.level, logger.propagate
     logger.handlers, logger.propagate = [_Handler()], False
@@ -50,5 +58,6 @@ def shown() -> Iterator[None]:
             warnings.showwarning = warn_once
             yield
     finally:
+        _issued.clear()
         logger.handlers, level, logger.propagate = before
         logger.setLevel(level)

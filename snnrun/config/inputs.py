@@ -13,7 +13,7 @@ from snnrun.config import tree
 from snnrun.config.checks import keys_of
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
-from snnrun.files import arrays
+from snnrun.files import arrays, notes
 
 CHECKPOINT = "checkpoint.npz"
 # A reader takes a file, a variable's name and the limits. Equal readers must give equal results.
@@ -79,12 +79,16 @@ def with_files_read(
         if not isinstance(source, str | os.PathLike):
             continue
         path, variable = split_source(source)
+        reader = reading(config)
         try:
             arrays.inspect(path, limits)
-            file = _File(path, path.suffix, digest(path))
-            contents = _read(reading(config), file, variable, limits)
+            contents, noted = _read(reader, _File(path, path.name, digest(path)), variable, limits)
         except InputError as error:
             raise InputError(key, str(error)) from None
+        for line in noted.inputs:
+            notes.tell(f"{key}: {line}")
+        for doubt in noted.warnings:
+            notes.warn(doubt)
         config = tree.changed(config, {key: contents})
     return config
 
@@ -106,14 +110,15 @@ def _digest(path: Path, *version: int) -> str:
 
 @dataclass(frozen=True)
 class _File:
-    """Equal to any other file of the same kind and contents."""
+    """Equal to any other file of the same name and contents."""
 
     path: Path = field(compare=False)
-    suffix: str
+    name: str
     digest: str
 
 
 # A sweep names the same files at every point, and a run reads its own copy after the original.
 @functools.lru_cache(maxsize=16)
-def _read(reader: Reader, file: _File, variable: str, limits: Limits) -> object:
-    return reader(file.path, variable, limits)
+def _read(reader: Reader, file: _File, variable: str, limits: Limits) -> tuple[object, notes.Notes]:
+    with notes.taken() as noted:
+        return reader(file.path, variable, limits), noted

@@ -1,9 +1,8 @@
-"""Read a matrix or a recorded signal from a file of any supported kind."""
+"""Read a system's matrices from a file of any supported kind."""
 
 import math
 import re
 import stat
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ import numpy as np
 
 from snnrun.config.checks import shape_of
 from snnrun.config.limits import Limits
-from snnrun.errors import InputError, InputWarning
+from snnrun.errors import InputError
 from snnrun.files import notes
 from snnrun.files.formats import contents, variables_in
 from snnrun.files.tables import counts_up, read_table
@@ -28,11 +27,9 @@ from snnrun.files.variables import (
     listed,
     load,
     refuse_objects,
+    source_name,
     within,
 )
-
-_TIME = r"times?([ _(\[].*)?"
-_OTHER_UNIT = re.compile(r"(?<![a-z])(ms|[uµμ]s|ns|min)\b")
 
 
 def inspect(path: Path, limits: Limits) -> None:
@@ -59,17 +56,6 @@ class MatrixReader:
         return read_matrix(path, variable, limits, **vars(self))
 
 
-@dataclass(frozen=True)
-class SignalReader:
-    """`read_signal`, with what it is told of the recording."""
-
-    inputs: int | None
-    seconds: bool
-
-    def __call__(self, path: Path, variable: str, limits: Limits) -> np.ndarray:
-        return read_signal(path, variable, limits, **vars(self))
-
-
 def read_matrix(
     path: Path,
     variable: str,
@@ -84,6 +70,8 @@ def read_matrix(
     name = choose(path, held, variable, symbol)
     values = _matrix(path, name, held[name], limits, symbol, rows)
     notes.tell(f"{source_name(path, name)}, {_described(values)}")
+    if not variable and name != symbol and name in ("A", "B", "C", "E", "x0") and symbol != "D":
+        notes.warn(f"{path.name}: its only variable is {name}, which is taken as {symbol}.")
     if symbol == "A" and not has_E:
         _warn_of_descriptor(path, held, name, values.shape, limits)
     # MATLAB has no flat lists, and keeps one as a row.
@@ -138,11 +126,6 @@ def _home(path: Path, held: Variables, variable: str, first: str) -> tuple[str, 
     return variable, False
 
 
-def source_name(path: Path, variable: str) -> str:
-    """Return how notes name a variable: without folders, since a run reads its own copy."""
-    return f"{path.name}:{variable}" if variable else path.name
-
-
 def _described(values: np.ndarray) -> str:
     if values.size == 1:
         return "one number"
@@ -185,7 +168,11 @@ def _from_table(text: Text, symbol: str, rows: int | None) -> np.ndarray:
     numbered = [re.fullmatch(r"(\D+)(\d+)", name) for name in table.names or ()]
     order = [int(found[2]) for found in numbered if found]
     if len({found[1] for found in numbered if found}) == 1 and order != sorted(order):
-        _warn_of_order(path, table.names or ())
+        notes.warn(
+            f"{path.name}: its columns are taken in the order in which they stand "
+            f"({', '.join(table.names or ())}), whatever their headings. "
+            "If that is not meant, reorder them."
+        )
     values = table.values[:, 1:] if table.indexed else table.values
     height, width = values.shape
     if symbol in ("A", "E"):
@@ -194,86 +181,10 @@ def _from_table(text: Text, symbol: str, rows: int | None) -> np.ndarray:
             return values[:, 1:]
     elif symbol == "x0" and width == rows and width > 1:
         rows = 1
-    if table.names is None and height - 1 == rows and _numbers_columns(values[0]):
-        _warn_of_header(path, table.lines[0])
+    if table.names is None and height - 1 == rows and values[0, 0] == 0 and counts_up(values[0]):
+        notes.warn(
+            f"{path.name}, line {table.lines[0]}: read as column numbers, because as data it does "
+            "not fit. To be sure, remove that line or name the columns."
+        )
         return values[1:]
     return values
-
-
-def read_signal(
-    path: Path, variable: str, limits: Limits, *, inputs: int | None, seconds: bool = False
-) -> np.ndarray:
-    """Read a table of rising times, perhaps in `seconds`, and the values of `inputs` inputs."""
-    held = variables_in(contents(path, limits), path, limits)
-    chosen = held[name := choose(path, held, variable, "c")]
-    if not isinstance(chosen, Sheet):
-        values = np.atleast_2d(load(path, name, chosen, limits))
-        limits.require("samples", len(values), path, "samples")
-        return values
-    table = read_table(chosen.load())
-    values, lines = table.values, table.lines
-    limits.require("samples", len(values), path, "samples")
-    columns = list(range(values.shape[1]))
-    # An unnamed first column may be the times themselves, so it must also be one too many.
-    if table.indexed and counts_up(values[:, 0]) and len(columns) - 1 != inputs:
-        del columns[0]
-    names = table.names if len(table.names or ()) == values.shape[1] else None
-    if names:
-        columns = _time_first(path, names, values, columns)
-        if seconds and (unit := _OTHER_UNIT.search(names[columns[0]])):
-            _warn(path, f"its times are headed '{unit[0]}', but are taken as seconds. Convert them")
-    values = values[:, columns]
-    if (
-        table.names is None
-        and len(values) > 1
-        and _numbers_columns(values[0])
-        and values[1, 0] <= 0
-    ):
-        _warn_of_header(path, lines[0])
-        values, lines = values[1:], lines[1:]
-    falls = np.flatnonzero(np.diff(values[:, 0]) <= 0)
-    if falls.size:
-        i = falls[0]
-        raise InputError(
-            f"{path}, line {lines[i + 1]}",
-            f"time {values[i + 1, 0]:g} does not come after {values[i, 0]:g}. "
-            "Put rising times in the first column, or in one headed `time`.",
-        )
-    return values
-
-
-def _time_first(path: Path, names: list[str], values: np.ndarray, columns: list[int]) -> list[int]:
-    """Bring a column headed as the time to the front. `T` may as well be a temperature."""
-    rising = bool(np.all(np.diff(values[:, columns[0]]) > 0))
-    pattern = _TIME if rising else f"{_TIME}|t|ξ|xi"
-    timed = [column for column in columns if re.fullmatch(pattern, names[column])]
-    if len(timed) != 1 or timed[0] == columns[0]:
-        return columns
-    others = [column for column in columns if column != timed[0]]
-    if len(others) > 1:
-        _warn_of_order(path, [names[column] for column in others])
-    return timed + others
-
-
-def _numbers_columns(row: np.ndarray) -> bool:
-    return row[0] == 0 and counts_up(row)
-
-
-def _warn_of_order(path: Path, names: Sequence[str]) -> None:
-    _warn(
-        path,
-        f"its columns are taken in the order in which they stand ({', '.join(names)}), "
-        "whatever their headings. If that is not meant, reorder them",
-    )
-
-
-def _warn_of_header(path: Path, line: int) -> None:
-    _warn(
-        f"{path}, line {line}",
-        "read as column numbers, because as data it does not fit. "
-        "To be sure, remove that line or name the columns",
-    )
-
-
-def _warn(where: object, message: str) -> None:
-    warnings.warn(f"{where}: {message}.", InputWarning, stacklevel=1)

@@ -15,14 +15,14 @@ from snnrun.files.numerals import decimal_mark, is_numeral, tidy, to_float
 from snnrun.files.text import Text
 
 # A spreadsheet's errors, such as #N/A, are cells and not comments.
-_COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
+COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
 _UNNAMED = {"", "index", "unnamed: 0"}
 _INDEX_NAMES = {*_UNNAMED, "idx", "id", "row", "no", "no.", "nr", "#"}
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMAS = re.compile(r"\s*[^\s,]+(,\d[^\s,]*)?(\s+[^\s,]+(,\d[^\s,]*)?)+\s*")
 _MISSING = re.compile(r"na|n/a|null|none|-|#.+[a!?]", re.IGNORECASE)
 
-_Row = tuple[int, list[str]]
+Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,11 @@ class Table:
 def read_table(text: Text) -> Table:
     """Read a table. Titles and headers may stand above it, and blank rows anywhere."""
     lines, path = text.lines, text.path
-    delimiter = text.delimiter or _delimiter(lines)
-    header, first = _header(_rows(lines, delimiter, path), path)
+    delimiter = text.delimiter or find_delimiter(lines)
+    header, first = find_header(rows_of(lines, delimiter, path), path)
 
-    def body() -> Iterator[_Row]:
-        return itertools.dropwhile(lambda row: row[0] < first[0], _rows(lines, delimiter, path))
+    def body() -> Iterator[Row]:
+        return itertools.dropwhile(lambda row: row[0] < first[0], rows_of(lines, delimiter, path))
 
     # Labels may stand before the numbers, and under a header notes may stand after them.
     numerals = [i for i, cell in enumerate(first[1]) if is_numeral(tidy(cell))] or [0]
@@ -67,7 +67,7 @@ def read_table(text: Text) -> Table:
         mark = decimal_mark(cells, delimiter, path)
     values, places = _numbers(body(), first, slice(start, stop), len(header or ()), mark, path)
     if delimiter == "," and values.shape[1] == 2:
-        _refuse_split_decimals(body(), path)
+        refuse_split_decimals(body(), path)
     if header is None:
         return Table(values, places, None, indexed=False)
     names = [tidy(cell).lower() for cell in header]
@@ -79,12 +79,12 @@ def read_table(text: Text) -> Table:
     if len(names) > stop and names[-1][-1:].isdigit() and names[stop - 1][-1:].isdigit():
         widest = max(len(cells) for _, cells in body())
         if widest < len(names):
-            raise _not_a_number(path, first[0], widest, "")
-    indexed = start == 0 and len(names) >= stop > 1 and _is_index(names[:stop], values[:, 0])
+            raise not_a_number(path, first[0], widest, "")
+    indexed = start == 0 and len(names) >= stop > 1 and is_index(names[:stop], values[:, 0])
     return Table(values, places, names[start:stop], indexed)
 
 
-def _is_index(names: list[str], column: np.ndarray) -> bool:
+def is_index(names: list[str], column: np.ndarray) -> bool:
     """Say whether the first column numbers the rows. `id` may as well be a current."""
     stems = {re.sub(r"\d+$", "#", name) for name in names[1:]}
     odd_one_out = len(stems) == 1 and min(stems)[-1:] == "#" and not names[0][-1:].isdigit()
@@ -97,12 +97,12 @@ def counts_up(values: np.ndarray) -> bool:
     return values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
 
-def _delimiter(lines: list[str]) -> str | None:
+def find_delimiter(lines: list[str]) -> str | None:
     """Return the delimiter, or None for spaces, judging by the end, where no title stands."""
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):
         return declared[1]
     filled = (line for line in reversed(lines) if re.search(r"\d", line))
-    data = (line for line in filled if not _COMMENT.match(line))
+    data = (line for line in filled if not COMMENT.match(line))
     sample = [_QUOTED.sub("0", line).strip() for line in itertools.islice(data, 20)]
     sample = [line for line in sample if not re.search(r"[^\W\d_]{2}", line)] or sample[:1]
     for delimiter in ";\t|":
@@ -115,10 +115,10 @@ def _delimiter(lines: list[str]) -> str | None:
     return None if all(_DECIMAL_COMMAS.fullmatch(line) for line in sample) else ","
 
 
-def _rows(lines: list[str], delimiter: str | None, path: Path) -> Iterator[_Row]:
+def rows_of(lines: list[str], delimiter: str | None, path: Path) -> Iterator[Row]:
     """Yield the cells of each line that has any, without the empty ones at its end."""
     for number, line in enumerate(lines, 1):
-        if _COMMENT.match(line):
+        if COMMENT.match(line):
             continue
         if '"' in line:
             try:
@@ -134,7 +134,7 @@ def _rows(lines: list[str], delimiter: str | None, path: Path) -> Iterator[_Row]
             yield number, cells
 
 
-def _header(rows: Iterator[_Row], path: Path) -> tuple[list[str] | None, _Row]:
+def find_header(rows: Iterator[Row], path: Path) -> tuple[list[str] | None, Row]:
     """Return the headings above the numbers, if there are any, and the first row of numbers."""
     header = None
     for row, following in itertools.pairwise(itertools.chain(rows, [None])):
@@ -168,10 +168,10 @@ def _is_heading(cells: list[str], following: list[str] | None) -> bool:
         len(cells) == 2 and cells[0].istitle() and len(cells[0]) > 3 and cells[1].isdigit()
     )
     unlabelled = is_numeral(tidy(following[0]))
-    return _is_word(cells[0]) and (above_headings or unlike_a_row or (unlike_a_slip and unlabelled))
+    return is_word(cells[0]) and (above_headings or unlike_a_row or (unlike_a_slip and unlabelled))
 
 
-def _is_word(cell: str) -> bool:
+def is_word(cell: str) -> bool:
     """Say whether a cell is a label or a note, and not a number gone wrong such as 1/3 or NA."""
     return (
         cell.lstrip("_$\\(")[:1].isalpha() and not _MISSING.fullmatch(cell) and not is_numeral(cell)
@@ -179,7 +179,7 @@ def _is_word(cell: str) -> bool:
 
 
 def _numbers(
-    rows: Iterator[_Row], first: _Row, span: slice, headings: int, mark: str, path: Path
+    rows: Iterator[Row], first: Row, span: slice, headings: int, mark: str, path: Path
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the columns `span` as numbers, and each row's line. No other may hold a number."""
     values, lines = array.array("d"), array.array("q")
@@ -193,15 +193,15 @@ def _numbers(
             )
         for column in (*range(start), *range(width, len(cells))):
             if is_numeral(cell := tidy(cells[column])):
-                raise _not_a_number(path, first[0], column, [*first[1], *[""] * column][column])
-            if cell and not _is_word(cell):
-                raise _not_a_number(path, line, column, cell)
+                raise not_a_number(path, first[0], column, [*first[1], *[""] * column][column])
+            if cell and not is_word(cell):
+                raise not_a_number(path, line, column, cell)
         values.extend(_convert(cells[:width], start, mark, path, line))
         lines.append(line)
     table = np.array(values).reshape(len(lines), width - start)
     if not np.isfinite(table).all():
         row, column = np.argwhere(~np.isfinite(table))[0]
-        raise _not_a_number(path, lines[row], column + start, str(table[row, column]))
+        raise not_a_number(path, lines[row], column + start, str(table[row, column]))
     return table, np.array(lines)
 
 
@@ -216,11 +216,11 @@ def _convert(cells: list[str], start: int, mark: str, path: Path, line: int) -> 
         try:
             numbers.append(to_float(cell, mark))
         except ValueError:
-            raise _not_a_number(path, line, column, cell, mark) from None
+            raise not_a_number(path, line, column, cell, mark) from None
     return numbers
 
 
-def _refuse_split_decimals(rows: Iterator[_Row], path: Path) -> None:
+def refuse_split_decimals(rows: Iterator[Row], path: Path) -> None:
     """One column with decimal commas looks like two of whole numbers, but for ``0,05``."""
     for line, cells in rows:
         if not re.fullmatch(r"[-−]?\d+,\d+", ",".join(cells)):
@@ -233,7 +233,8 @@ def _refuse_split_decimals(rows: Iterator[_Row], path: Path) -> None:
             )
 
 
-def _not_a_number(path: Path, line: int, column: int, cell: str, mark: str = ".") -> InputError:
+def not_a_number(path: Path, line: int, column: int, cell: str, mark: str = ".") -> InputError:
+    """Return the refusal of a cell."""
     found = f"holds '{cell.strip()[:40]}', which is not a finite number"
     if not cell.strip():
         found = "is empty"

@@ -117,6 +117,11 @@ def joined(struct: str, field: str) -> str:
     return f"{struct}.{field}" if struct else field
 
 
+def source_name(path: Path, variable: str) -> str:
+    """Return how notes name a variable: without folders, since a run reads its own copy."""
+    return f"{path.name}:{variable}" if variable else path.name
+
+
 def listed(names: Mapping[str, object] | list[str]) -> str:
     """Return names for a message, but not hundreds of them."""
     more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""

@@ -1,20 +1,22 @@
 """The checked description of one simulation."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from snnrun.config import checks
 from snnrun.config.checks import count
-from snnrun.config.inputs import FileKeys, with_files_read
+from snnrun.config.inputs import FileKeys
 from snnrun.config.limits import Limits, read_limits
 from snnrun.config.sharing import shared
 from snnrun.config.sim import Sim
 from snnrun.config.streams import random_stream
 from snnrun.design import decoders
 from snnrun.errors import InputError
+from snnrun.files.notes import Notes
+from snnrun.models.reading import read_inputs
 from snnrun.systems import drives
 from snnrun.systems.kinds import read_system
 from snnrun.systems.signals import Signal, build_signal
@@ -33,6 +35,8 @@ class Spec:
     ----------
     model, options
         The model's name, and the rest of its section, which the model itself checks.
+    notes
+        What was read from files, and the doubts about it.
     """
 
     model: str
@@ -43,6 +47,7 @@ class Spec:
     sim: Sim
     limits: Limits
     seed: int
+    notes: Notes = field(default_factory=Notes, compare=False)
 
     def stream(self, name: str) -> np.random.Generator:
         """Return the random numbers for one purpose, such as ``"decoder"`` or ``"noise"``."""
@@ -90,7 +95,7 @@ def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
     """Check a resolved config, reading the files that it names."""
     checks.refuse_unknown(config, SECTIONS, "")
     limits = read_limits(config)
-    config = with_files_read(config, files, limits)
+    config, noted = read_inputs(config, files, limits)
     seed = count(0)(config.get("seed", 0), "seed")
     options = dict(checks.mapping(config.get("model"), "model"))
     if "name" not in options:
@@ -106,4 +111,5 @@ def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
         sim=sim,
         limits=limits,
         seed=seed,
+        notes=noted,
     )

@@ -165,6 +165,7 @@ def _summary(
         "setup_seconds": sum(end.setup_seconds for end in ends),
         "wall_seconds": seconds,
         "warnings": _warnings(points, ends),
+        "inputs": list(dict.fromkeys(line for end in ends for line in end.inputs)),
         **facts,
         "versions": _versions(),
     }
@@ -182,6 +183,8 @@ def _warnings(points: Sequence[Point], ends: Sequence[Outcome]) -> list[str]:
             f"{axis}={value:g}" if isinstance(value, float) else f"{axis}={value}"
             for axis, value in point.labels.items()
         )
+        if len(others) + 1 == len(ends) > 1 and all(warning == other for _, other in others):
+            where = ""  # It is of the whole sweep.
         more = f" and {len(others)} more" if others else ""
         found.append(f"At {where}{more}: {warning}" if where else warning)
     return found

@@ -64,6 +64,7 @@ def combine(root: Path) -> None:
             for number, summary in enumerate(summaries)
             for warning in summary.get("warnings", ())
         ],
+        "inputs": list(dict.fromkeys(line for job in summaries for line in job.get("inputs", ()))),
         "time_unit": units.pop() if len(units) == 1 else "mixed",
         "plots": ["comparison"],
         "jobs": run.summary["jobs"],

@@ -30,6 +30,7 @@ class Outcome:
     metrics: dict[str, float | None] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     fingerprint: str = ""
+    inputs: list[str] = field(default_factory=list)
 
     @classmethod
     def of_result(cls, point: int, result: Result) -> "Outcome":
@@ -42,6 +43,7 @@ class Outcome:
             setup_seconds=result.setup_seconds,
             metrics=result.metrics,
             warnings=result.warnings,
+            inputs=result.inputs,
         )
 
     @classmethod

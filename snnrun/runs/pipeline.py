@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ class Result:
         Time in the engine's loop, and on its matrices and results. Compiling is in neither.
     warnings
         Anything that casts doubt on the result.
+    inputs
+        A line for each file, on what was read from it.
     """
 
     metrics: dict[str, float | None]
@@ -40,6 +42,7 @@ class Result:
     simulate_seconds: float
     setup_seconds: float
     warnings: list[str]
+    inputs: list[str] = field(default_factory=list)
 
 
 def check(config: Mapping[str, Any]) -> tuple[Spec, Model]:
@@ -75,7 +78,8 @@ def simulate_network(spec: Spec, network: Blueprint, monitor: Monitor) -> Result
         recording.engine,
         recording.seconds,
         recording.setup_seconds,
-        family.judge(spec, network, recording, metrics),
+        [*spec.notes.warnings, *family.judge(spec, network, recording, metrics)],
+        list(spec.notes.inputs),
     )
 
 

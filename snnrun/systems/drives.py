@@ -1,16 +1,13 @@
 """The ``drive`` section: the input c(ξ), as the user describes it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from snnrun.config import tree
-from snnrun.config.checks import array, matrix, number, one_of, option, positive, shape_of, vector
+from snnrun.config.checks import array, matrix, number, one_of, option, positive, vector
 from snnrun.errors import InputError
-from snnrun.files.arrays import SignalReader
-from snnrun.systems.kinds import stated_sizes
+from snnrun.systems.layout import Layout
+from snnrun.systems.recorded import recording_file
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,24 +70,15 @@ class Noise(Drive):
     cutoff: float = option(positive, 1.0)
 
 
-def _recording(config: Mapping[str, Any]) -> SignalReader:
-    return SignalReader(stated_sizes(config)[1], bool(tree.get(config, "system.tau_s")))
-
-
 @dataclass(frozen=True, kw_only=True)
-class Recorded(Drive):
-    """A table of a time column and m more, which the key ``path`` names."""
+class Recorded(Drive, Layout):
+    """A table of times that never fall, and m more columns.
 
-    table: np.ndarray = option(matrix, key="path", file=_recording)
+    `with_recording` has made it from what the key ``path`` names, by the keys of `Layout`.
+    """
+
+    table: np.ndarray = option(matrix, key="path", file=recording_file)
     interpolation: str = option(one_of("linear", "hold"), "linear")
-
-    def __post_init__(self) -> None:
-        if self.table.shape[1] < 2:
-            raise InputError(
-                "drive.path",
-                f"holds a {shape_of(self.table)} table. Give a time column and one for each input.",
-            )
-        _require_rising(self.table[:, 0], "drive.path")
 
 
 def _require_rising(times: np.ndarray, key: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from snnrun.config import checks
+from snnrun.config import checks, tree
 from snnrun.config.checks import array, count, matrix, number, option, positive, shape_of, vector
 from snnrun.config.inputs import Reading
 from snnrun.config.limits import Limits
@@ -48,7 +48,9 @@ def stated_sizes(config: Mapping[str, Any]) -> tuple[int | None, int | None]:
 
 def matrix_file(symbol: str) -> Reading:
     """Return how to read the file of a matrix that has a row for each state."""
-    return lambda config: MatrixReader(symbol, stated_sizes(config)[0])
+    return lambda config: MatrixReader(
+        symbol, stated_sizes(config)[0], tree.get(config, "system.E") is not None
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

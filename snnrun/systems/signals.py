@@ -8,6 +8,7 @@ import numpy as np
 from snnrun.config.limits import Limits
 from snnrun.config.streams import random_stream
 from snnrun.errors import InputError
+from snnrun.files.variables import listed
 from snnrun.systems import drives
 
 # Noise is sampled this many times in a period of its cutoff, and joined by straight lines.
@@ -117,16 +118,36 @@ def build_signal(
         case drives.Noise():
             return _sampled(*_noise(drive, m, T, limits, seed), 2, T)
         case drives.Recorded():
-            values = k * rows(drive.table[:, 1:], len(drive.table), "drive.path")
+            _require_inputs(drive, m, owner)
+            values = k * drive.table[:, 1:]
             if drive.table[0, 0] >= T:
                 raise InputError(
                     "drive.path",
                     f"starts at time {drive.table[0, 0]:g}, when the run (sim.T = {T:g}) "
-                    "is over. Count its times from 0, in the unit of sim.T.",
+                    "is over. Count from its first row with drive.time_zero=first or sim.T=auto, "
+                    "and give drive.time_unit if its times are not in the unit of sim.T.",
                 )
             order = 2 if drive.interpolation == "linear" else 1
             return _sampled(drive.table[:, 0], values, order, T)
     return Signal(np.zeros((0, 0)), np.zeros((m, 0)), np.zeros(1), np.zeros((1, 0)))
+
+
+def _require_inputs(drive: drives.Recorded, m: int, owner: str) -> None:
+    columns = [str(column) for column in drive.columns]
+    if (found := len(columns)) == m:
+        return
+    remedy = f"Give {m}: drive.columns may name a column twice"
+    if found > m:
+        plain = (
+            name if name.isidentifier() or name.isdecimal() else f'"{name}"' for name in columns
+        )
+        example = f"drive.columns=[{','.join(list(plain)[:m])}]"
+        quoted = f"'{example}'" if '"' in example else example
+        remedy = f"Choose {m} of {listed(columns)}, as in {quoted}"
+    elif found == m - 1 and not drive.sample_rate:
+        remedy = f"Give {m}, or drive.sample_rate if its first column is an input too"
+    gives = f"{found} input{'s' * (found > 1)}"
+    raise InputError("drive.path", f"gives {gives} at a time, but {owner} takes {m}. {remedy}.")
 
 
 def _oscillators(omegas: np.ndarray, phases: np.ndarray, k: float, H: np.ndarray) -> Signal:
@@ -143,12 +164,19 @@ def _polynomial(times: np.ndarray, states: np.ndarray, order: int) -> Signal:
 
 
 def _sampled(times: np.ndarray, values: np.ndarray, order: int, T: float) -> Signal:
-    """Zero before the first sample, held or interpolated between them, held after the last."""
+    """Zero before the first sample, held or interpolated between them, held after the last.
+
+    A time that is repeated is a step, from its first value to its last.
+    """
     m = values.shape[1]
     states = np.zeros((len(times) + 1, order * m))
     states[1:, :m] = values
+    spans = np.diff(times)[:, None]
     if order == 2:
-        states[1:-1, m:] = np.diff(values, axis=0) / np.diff(times)[:, None]
+        np.divide(np.diff(values, axis=0), spans, out=states[1:-1, m:], where=spans > 0)
+    if not spans.all():
+        lasting = np.append(spans > 0, True)
+        times, states = times[lasting], states[np.append(True, lasting)]
     first = int(np.searchsorted(times, 0, side="right"))
     last = int(np.searchsorted(times, 2 * T, side="right"))
     if first and order == 2:

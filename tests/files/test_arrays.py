@@ -2,7 +2,6 @@
 
 import io
 import pickle
-import tracemalloc
 import zipfile
 
 import numpy as np
@@ -16,7 +15,7 @@ from hypothesis.extra.numpy import arrays
 from snnrun.config.inputs import with_files_read
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError, InputWarning
-from snnrun.files.arrays import read_matrix, read_signal
+from snnrun.files.arrays import read_matrix
 from snnrun.models.registry import file_keys
 
 A = [[-1.5, 0.25], [1000.0, -2.0]]
@@ -170,49 +169,7 @@ def test_sizes_are_checked_before_the_memory_is_taken(tmp_path):
         read(saved(tmp_path, CLEAN), Limits(file_megabytes=1e-6))
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "t,c\n0,5\n1,7\n",
-        ",t,c\n0,0,5\n1,1,7\n",
-        "force,Time (s)\n5,0\n7,1\n",
-        "seconds,T\n0,5\n1,7\n",
-        "time,u1\n0,5\n1,7\n",
-        ",c\n0,5\n1,7\n",
-        "Recording 12\nZeit (s);Kraft (N)\n0,0;5,0\n1,0;7,0\n",
-    ],
-)
-def test_a_signal_keeps_its_time_column(tmp_path, content):
-    assert read_signal(saved(tmp_path, content), "", Limits(), inputs=1).tolist() == [
-        [0, 5],
-        [1, 7],
-    ]
-
-
 @pytest.mark.parametrize("content", ['"V1"\n"1" 0.5\n"2" 0.7\n', "state,u1\n1,0.5\n2,0.7\n"])
 def test_one_column_beside_an_index(tmp_path, content):
     found = read_matrix(saved(tmp_path, content), "", Limits(), symbol="B", rows=2)
     assert found.tolist() == [[0.5], [0.7]]
-
-
-def test_milliseconds_in_a_run_in_seconds_get_a_warning(tmp_path):
-    with pytest.warns(InputWarning, match="'ms'"):
-        read_signal(
-            saved(tmp_path, "time (ms),c\n0,5\n1,7\n"), "", Limits(), inputs=1, seconds=True
-        )
-
-
-def test_a_signal_must_move_forward(tmp_path):
-    with pytest.raises(InputError, match=r"line 4.*rising"):
-        read_signal(saved(tmp_path, "t,c\n0,5\n2,7\n1,7\n"), "", Limits(), inputs=1)
-
-
-def test_a_long_signal_takes_memory_in_proportion(tmp_path):
-    values = np.column_stack([np.arange(20_000), np.random.default_rng(0).random((20_000, 2))])
-    np.savetxt(tmp_path / "long.txt", values)
-    tracemalloc.start()
-    found = read_signal(tmp_path / "long.txt", "", Limits(), inputs=2)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert np.array_equal(found, values)
-    assert peak < 400 * len(values)

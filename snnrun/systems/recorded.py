@@ -1,0 +1,172 @@
+"""Fit a recording to a run: its unit of time, its start and its length."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from snnrun.config import checks, tree
+from snnrun.config.sim import Sim
+from snnrun.errors import InputError
+from snnrun.files import notes
+from snnrun.files.recordings import RecordingReader
+from snnrun.files.samples import SECONDS, Samples
+from snnrun.files.variables import listed
+from snnrun.systems.layout import Arranged, Layout, arrange, warn
+
+# Seconds since 1970 passed this in 1973.
+_EPOCH = 1e8
+
+
+def recording_file(config: Mapping[str, Any]) -> RecordingReader:
+    """Return how to read the file at ``drive.path``."""
+    layout = _layout(config)
+    return RecordingReader(layout.time, layout.columns, bool(layout.sample_rate))
+
+
+def _layout(config: Mapping[str, Any]) -> Layout:
+    keys = {key: tree.get(config, f"drive.{key}") for key in checks.keys_of(Layout)}
+    return checks.read(Layout, keys, "drive")
+
+
+def with_recording(config: Mapping[str, Any], unit: str, inputs: int | None) -> Mapping[str, Any]:
+    """Return `config` with a plain table at ``drive.path``, and a number for ``sim.T=auto``.
+
+    Parameters
+    ----------
+    unit
+        The run's unit of time: ``"s"``, ``"ms"``, or "" for τ_s.
+    inputs
+        How many the run takes, if that is known.
+    """
+    given, T = tree.get(config, "drive.path"), tree.get(config, "sim.T")
+    auto = isinstance(T, str) and T == "auto"
+    if tree.get(config, "drive.kind") != "file" or given is None:
+        if auto:
+            raise InputError(
+                "sim.T",
+                "is auto, the length of a recording, but there is none. "
+                "Give a number, or drive=file drive.path=FILE.",
+            )
+        return config
+    samples, layout = _samples(given), _layout(config)
+    found = arrange(samples, layout, inputs)
+    times, origin = found.times, float(found.times[0])
+    # A run of the recording's length is to hold all of it, and little else.
+    apart = auto and (origin < 0 or origin > times[-1] - origin > 0)
+    shifted = origin != 0 and (layout.time_zero == "first" or (apart and not layout.time_zero))
+    times, shown = _converted(
+        samples, _from_first(times) if shifted else times, found, layout, unit
+    )
+    if auto and times[-1] <= 0:
+        raise InputError(
+            "sim.T", f"is auto, but the recording ends at {times[-1]:g}. Give a number."
+        )
+    T = float(times[-1]) if auto else checks.positive(Sim.T if T is None else T, "sim.T")
+    if not isinstance(
+        given, list | tuple
+    ):  # A table in the config is a schedule, made for the run.
+        _warn_of_overlap(samples, times, T, shown)
+    if samples.source:
+        since = f", counted from its first time, {origin:.15g}" if shifted else ""
+        notes.tell(f"drive.path: {samples.source}, {_described(found, times, shown)}{since}")
+    table = np.column_stack([times, found.values])
+    return tree.changed(config, {"drive.path": table, "drive.columns": found.columns, "sim.T": T})
+
+
+def _samples(given: Any) -> Samples:
+    """Return the columns of a file that was read, of a data frame, or of an array."""
+    if isinstance(given, Samples):
+        return given
+    if not hasattr(given, "iloc"):
+        return Samples(checks.matrix(given, "drive.path"))
+    given = given if given.ndim == 2 else given.to_frame()
+    columns, faults, labels, clock = [], {}, set(), None
+    for i, name in enumerate(given.columns):
+        values = given.iloc[:, i]
+        if values.dtype.kind in "mM" and len(values):
+            values, clock = (values - values.iloc[0]).dt.total_seconds(), i
+        if values.dtype.kind not in "biuf":
+            labels.add(i)
+        columns.append(np.full(len(values), np.nan) if i in labels else values.to_numpy(float))
+        if not np.isfinite(columns[-1]).all():
+            faults[i] = InputError(f"column '{name}'", "must hold finite numbers only.")
+    if not given.size:
+        raise InputError("drive.path", "is empty. Give it at least one number.")
+    return Samples(
+        np.column_stack(columns),
+        names={i: name for i, name in enumerate(given.columns) if isinstance(name, str)},
+        units={} if clock is None else {clock: "s"},
+        faults=faults,
+        labels=frozenset(labels),
+        clock=clock,
+    )
+
+
+def _from_first(times: np.ndarray) -> np.ndarray:
+    """Subtract the first time. Epoch times lose the digits that are only their rounding."""
+    if times[0] < _EPOCH:
+        return times - times[0]
+    return np.round(times - times[0], -math.ceil(math.log10(2 * math.ulp(times[-1]))))
+
+
+def _converted(
+    samples: Samples, times: np.ndarray, found: Arranged, layout: Layout, unit: str
+) -> tuple[np.ndarray, str]:
+    """Return the times in the run's `unit`, and what to write after one of them."""
+    target = unit or "s"
+    source = layout.time_unit or (found.unit if found.certain else "")
+    if layout.time_unit and found.unit not in ("", source):
+        warn(
+            samples,
+            f"it gives its times in '{found.unit}', but drive.time_unit takes them as '{source}'.",
+        )
+    elif not source and found.unit not in ("", target):
+        taken = {"s": "seconds", "ms": "milliseconds", "": "they stand"}[unit]
+        warn(
+            samples,
+            f"its times are headed '{found.unit}', but are taken as {taken}. "
+            f"Convert them with drive.time_unit={found.unit}.",
+        )
+    ratio = SECONDS[source or target] / SECONDS[target]
+    in_seconds = source or found.unit == "s"
+    return times * ratio.numerator / ratio.denominator, f" {target}" if unit or in_seconds else ""
+
+
+def _warn_of_overlap(samples: Samples, times: np.ndarray, T: float, unit: str) -> None:
+    first, last = times[0], times[-1]
+    shared = max(min(last, T) - max(first, 0), 0)
+    if first >= T or first == last:
+        return  # The one is refused, and the other is a constant.
+    span = f"it goes from {first:g} to {last:g}{unit}"
+    remedy = "Run for its length with sim.T=auto"
+    if shared < (last - first) / 2:
+        share = _percent(shared / (last - first))
+        warn(samples, f"{span}, and the run (sim.T = {T:g}) takes only {share} of it. {remedy}.")
+    elif shared < T / 2:
+        share = _percent(shared / T)
+        warn(
+            samples,
+            f"{span}, only {share} of the run (sim.T = {T:g}). The drive is zero before it and "
+            f"keeps its last value after it. {remedy}.",
+        )
+    elif -first > (last - first) / 10:
+        warn(
+            samples,
+            f"{span}, and the run leaves out what comes before 0. "
+            "To take all of it, give sim.T=auto or drive.time_zero=first.",
+        )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2g}%"
+
+
+def _described(found: Arranged, times: np.ndarray, unit: str) -> str:
+    n, m = found.values.shape
+    names = [name for name in dict.fromkeys(found.columns) if isinstance(name, str)]
+    return (
+        f"{n:,} sample{'s' * (n > 1)} of {m} input{'s' * (m > 1)}, "
+        f"from {times[0]:g} to {times[-1]:g}{unit}" + (f" ({listed(names)})" if names else "")
+    )
