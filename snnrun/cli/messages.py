@@ -49,6 +49,7 @@ def shown() -> Iterator[None]:
         warn(message)
         _issued.add(_gist(message))
 
+    outermost = not any(isinstance(handler, _Handler) for handler in logger.handlers)
     before = logger.handlers, logger.level, logger.propagate
     logger.handlers, logger.propagate = [_Handler()], False
     logger.setLevel(logging.INFO)
@@ -58,6 +59,7 @@ def shown() -> Iterator[None]:
             warnings.showwarning = warn_once
             yield
     finally:
-        _issued.clear()
+        if outermost:
+            _issued.clear()
         logger.handlers, level, logger.propagate = before
         logger.setLevel(level)

@@ -198,7 +198,8 @@ def _headings(
     rows = list(itertools.takewhile(lambda row: len(row) >= used, reversed(rows)))
     units = next((row for row in rows if _is_units(row, samples)), [])
     named = [row for row in rows if row is not units and not any(":" in cell for cell in row[1:])]
-    timed = (row for row in named if any(map(PERHAPS_TIME.fullmatch, row)))
+    worded = (row for row in named if not any(cell[:1].isdigit() for cell in row))
+    timed = (row for row in worded if any(map(PERHAPS_TIME.fullmatch, row)))
     under = rows[rows.index(units) + 1 :] if units else []
     names = next(timed, (under or named or rows or [[]])[0])
     return dict(enumerate(names[:width])), dict(enumerate(units[:width]))

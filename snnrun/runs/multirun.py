@@ -59,11 +59,7 @@ def combine(root: Path) -> None:
         "format": layout.FORMAT,
         "status": overall(row["status"] for row in run.rows),
         "reason": next((row["reason"] for row in run.rows if row["reason"]), None),
-        "warnings": [
-            f"Job {number}: {warning}"
-            for number, summary in enumerate(summaries)
-            for warning in summary.get("warnings", ())
-        ],
+        "warnings": _warnings([summary.get("warnings", []) for summary in summaries]),
         "inputs": list(dict.fromkeys(line for job in summaries for line in job.get("inputs", ()))),
         "time_unit": units.pop() if len(units) == 1 else "mixed",
         "plots": ["comparison"],
@@ -72,3 +68,14 @@ def combine(root: Path) -> None:
     if all("accuracy" in read_output(job.config).tables for job in run.jobs):
         summary |= {"plots": ["accuracy"], "tables": ["accuracy"]}
     write_json(root / layout.SUMMARY, summary)
+
+
+def _warnings(by_job: list[list[str]]) -> list[str]:
+    """Return once what all of several jobs warn of, and then the rest by job."""
+    shared = [w for w in by_job[0] if all(w in own for own in by_job)] if len(by_job) > 1 else []
+    return shared + [
+        f"Job {number}: {warning}"
+        for number, own in enumerate(by_job)
+        for warning in own
+        if warning not in shared
+    ]

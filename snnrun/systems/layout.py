@@ -148,11 +148,12 @@ def _upright(samples: Samples, layout: Layout, inputs: int | None) -> Samples:
     height, width = len(samples.values), len(numeric)
     timed = not layout.sample_rate
     headed = any(samples.names.get(i) for i in numeric)
-    if samples.timeless or headed or width <= height or samples.faults.keys() - samples.labels:
+    named = any(isinstance(name, str) for name in (layout.time, *layout.columns))
+    wide = width > height or (named and samples.row_names)
+    if samples.timeless or headed or not wide or samples.faults.keys() - samples.labels:
         return samples
     values = samples.values[:, numeric]
     if layout.columns or layout.time is not None:
-        named = any(isinstance(name, str) for name in (layout.time, *layout.columns))
         turned = named or width > 2 * height or (timed and not any(map(_rises, values.T)))
     elif inputs:
         turned = width - timed != inputs and (height - timed == inputs or width > 4 * height)

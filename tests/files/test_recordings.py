@@ -104,7 +104,7 @@ SCOPES = {
     "settings above": "Model,MSO\nFirmware Version,1.25\n\nPoint Format,Y,\nHorizontal Units,S,\n"
     "Sample Interval,0.001,\nProbe Attenuation,10,10\nVertical Units,V,V\nVertical Offset,0,0\n"
     "Label,,\nTIME,CH1,CH2\n-1e-3,4,1\n0,6,2\n1e-3,5,3\n",
-    "numbered channels": "x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+4E+00,1\n+0.0E+00,6,2\n1E-3,5,3\n",
+    "numbered channels": "x-axis,1,2\nsecond,Volt,Volt\n-1.0E-03,+4E+00,1\n+0E+00,6,2\n1E-3,5,3\n",
     "bare first row": "x-axis,1,2\nsecond,Volt,Volt\n-2E-3,,\n-1E-3,4,1\n0,6,2\n1E-3,5,3\n",
     "segments": "SCOPE,123,Waveform\nSegments,1,SegmentSize,3\nSegment,TrigTime,TimeSinceSegment1\n"
     "#1,01-Jan-2024 12:00:00,0\nTime,Ampl,Ampl2\n-0.001,4,1\n0,6,2\n0.001,5,3\n",
@@ -304,7 +304,7 @@ def test_a_unit_that_is_not_the_runs_gets_a_warning(read, head):
         ("0,0\n0.002,5\n", 20, "only 0.01% of the run.*sim.T=auto"),
         ("0,0\n80,5\n", 20, "takes only 25% of it.*sim.T=auto"),
         ("-5,0\n5,5\n", 5, "before 0.*sim.T=auto"),
-        ("0,1\n0,2\n0,3\n1,4\n", 1, "three or more rows.*drive.sample_rate"),
+        ("0,5\n0,2\n0,3\n1,4\n", 1, "three or more rows.*drive.sample_rate"),
         ("sample,u\n0,1\n1,2\n", 1, "'sample'.*drive.sample_rate"),
         ("0,1\n0,5\n1,7\n", 1, "line 1: read as column numbers"),
     ],
