@@ -15,20 +15,25 @@ from snnrun.models.coding.designed import pilot_of
 from snnrun.models.family import Blueprint
 from snnrun.models.registry import file_keys, find_model
 from snnrun.models.spec import read_spec
+from snnrun.systems.drives import Recorded
 
 _KEYS = ("drive.cutoff", "sim.T", "system.tau_s", "sim.dt")
+_Chosen = dict[str, float | str]
 
 
-def choose(config: Mapping[str, Any]) -> dict[str, float]:
+def choose(config: Mapping[str, Any]) -> _Chosen:
     """Return a number for each open key of one simulation. Each depends on those before it."""
     open_keys = [key for key in _KEYS if tree.get(config, key) == "auto"]
     if not open_keys:
         return {}
     chosen = _trial_drive(config) if "drive.cutoff" in open_keys else {}
-    stand_ins = {"system.tau_s": 1.0} if "system.tau_s" in open_keys else {}
+    stand_ins: _Chosen = {"system.tau_s": 1.0} if "system.tau_s" in open_keys else {}
     spec = read_spec(tree.changed(config, stand_ins | chosen), file_keys())
     if "sim.T" in open_keys:
         chosen["sim.T"] = spec.sim.T
+        # Once the length is a number, nothing else would say that the recording was moved.
+        if isinstance(spec.drive, Recorded) and spec.drive.time_zero == "first":
+            chosen["drive.time_zero"] = "first"
     if "system.tau_s" in open_keys:
         chosen["system.tau_s"] = tau = timing.suited_tau(pilot_of(spec))
         spec = replace(spec, system=replace(spec.system, tau_s=tau))
@@ -37,7 +42,7 @@ def choose(config: Mapping[str, Any]) -> dict[str, float]:
     return chosen
 
 
-def _trial_drive(config: Mapping[str, Any]) -> dict[str, float]:
+def _trial_drive(config: Mapping[str, Any]) -> _Chosen:
     """Return the noise's cutoff, and the run's length if that is open too."""
     stand_ins = {"drive.cutoff": 1.0, "system.tau_s": 1.0, "sim": {}}
     A, T = (
@@ -56,19 +61,19 @@ def decided(config: Mapping[str, Any]) -> Mapping[str, Any]:
     return tree.changed(config, chosen) if chosen else config
 
 
-def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, float]]:
+def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], _Chosen]:
     """Return a run's config with the numbers written in, and those that all its points share.
 
     The others go into ``sweep.with``. A point that is refused keeps its ``auto``, and will say why.
     """
     points = grid(config)
-    found: list[dict[str, float]] = [{} for _ in points]
+    found: list[_Chosen] = [{} for _ in points]
     for point in points:
         with suppress(InputError):
             found[point.index] = choose(point.config)
     columns = {
         key: [own.get(key, tree.get(p.config, key)) for own, p in zip(found, points, strict=True)]
-        for key in _KEYS
+        for key in (*_KEYS, "drive.time_zero")
         if any(key in own for own in found)
     }
     shared = {k: c[0] for k, c in columns.items() if all(own.get(k) == c[0] for own in found)}
@@ -80,9 +85,9 @@ def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, f
     return tree.changed(config, {"sweep.with": linked} if own else {}), shared
 
 
-def outlook(config: Mapping[str, Any], chosen: Mapping[str, float]) -> str:
+def outlook(config: Mapping[str, Any], chosen: _Chosen) -> str:
     """Say before a run what was `chosen` for it, and what its design expects."""
-    numbers = ", ".join(f"{key}={value:g}" for key, value in chosen.items())
+    numbers = ", ".join(f"{k}={v if isinstance(v, str) else f'{v:g}'}" for k, v in chosen.items())
     said = [f"Chose {numbers}."] if chosen else []
     if tree.get(config, "decoder.kind") == "auto" and not tree.get(config, "sweep.axes"):
         spec = read_spec(decided(config), file_keys())

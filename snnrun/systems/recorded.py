@@ -72,7 +72,8 @@ def with_recording(config: Mapping[str, Any], unit: str, inputs: int | None) -> 
         since = f", counted from its first time, {origin:.15g}" if shifted else ""
         notes.tell(f"drive.path: {samples.source}, {_described(found, times, shown)}{since}")
     table = np.column_stack([times, found.values])
-    return tree.changed(config, {"drive.path": table, "drive.columns": found.columns, "sim.T": T})
+    settled = {"drive.path": table, "drive.columns": found.columns, "sim.T": T}
+    return tree.changed(config, settled | ({"drive.time_zero": "first"} if shifted else {}))
 
 
 def _samples(given: Any) -> Samples:

@@ -322,9 +322,11 @@ def test_a_run_of_the_recordings_length_holds_all_of_it(read, first, last, T):
 
 
 def test_the_run_says_and_keeps_what_it_read(launch, command, tmp_path):
-    (tmp_path / "u.csv").write_text("Time (ms),ax,ay\n0,0,9\n1,4,9\n2,0,9\n")
+    (tmp_path / "u.csv").write_text("Time (ms),ax,ay\n70,0,9\n71,4,9\n72,0,9\n")
     keys = (*ONE_INPUT, "drive.path=u.csv", "drive.columns=[ax]", "sim.T=auto", "sim.dt=0.01")
-    line = "drive.path: u.csv, 3 samples of 1 input, from 0 to 2 (ax)"
+    line = (
+        "drive.path: u.csv, 3 samples of 1 input, from 0 to 2 (ax), counted from its first time, 70"
+    )
     sweep = ("sweep.axes=[{key:drive.k,values:[1,2,3]}]", "sweep.workers=1")
     for finished in (launch(*keys), launch(*keys, *sweep), launch("-m", *keys, "seed=1,2")):
         summary = json.loads((finished.folder / "summary.json").read_text())
