@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from snnrun.analysis.windows import even_windows, window_rms
+from snnrun.figures.close_up import close_up, mark
 from snnrun.figures.registry import Needs, figure
-from snnrun.figures.style import BLACK, COLOURS, GREY, legend_beside, panels, time_label
+from snnrun.figures.style import BLACK, COLOURS, GREY, blank, legend_beside, rate_unit, time_label
 from snnrun.figures.traces import telling_traces
 from snnrun.runs.reader import Run
 
@@ -18,40 +20,91 @@ if TYPE_CHECKING:
 TRACKING = Needs(arrays=("x", "x_hat", "v", "decoder"))
 _MOST_VOLTAGES = 6
 _MOST_SPIKES = 50_000
+# More spikes than this run together, in a trace or in one row of a raster.
+_CROWD = 600
+_WINDOWS = 100
 
 
 @figure("trajectory", TRACKING)
 def trajectory(run: Run) -> Figure:
     """The network's estimate (colour) beside the target that it should follow (dashed), and the
-    error between them. Below are the neurons' voltages or, if there are many neurons, their spikes.
-    A neuron fires when the error in its direction has grown to its threshold, and its spike moves
-    the estimate back.
+    error between them. Below are the neurons' voltages or, if there are many neurons or spikes,
+    their firing. A neuron fires when the error in its direction reaches its threshold, and the
+    spike moves the estimate back. Where spikes are too dense to tell apart, a close-up shows single
+    ones.
     """
     arrays = run.arrays
     t, v, traces = arrays["t"], arrays["v"], telling_traces(arrays)
     x, x_hat = traces.target, traces.estimate
     N = arrays["decoder"].shape[1]
+    crowded = len(arrays["spike_times"]) > _CROWD
     # The voltages of partners mirror each other, and would hide each other on one axis.
-    lower = [1.0] * N if v.shape[1] == N <= _MOST_VOLTAGES else []
+    lower = [1.0] * N if v.shape[1] == N <= _MOST_VOLTAGES and not crowded else []
     heights = [3.2, 2.4, *(lower or [3.2])]
-    drawn, (top, middle, *bottom) = panels(
-        len(heights), size=(9.0, 1.4 + 0.58 * sum(heights)), sharex=True, height_ratios=heights
-    )
+    drawn = blank((11.0 if crowded else 9.0, 1.4 + 0.58 * sum(heights)))
+    widths = (2.1, 1) if crowded else (1,)
+    grid = drawn.add_gridspec(len(heights), len(widths), height_ratios=heights, width_ratios=widths)
+    top = drawn.add_subplot(grid[0, 0])
+    middle, *bottom = (drawn.add_subplot(grid[i, 0], sharex=top) for i in range(1, len(heights)))
+    for axes in (top, middle, *bottom[:-1]):
+        axes.tick_params(labelbottom=False)
     for j, symbol in enumerate(traces.symbols):
         top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat {symbol}$")
-        middle.plot(t, x[:, j] - x_hat[:, j], color=COLOURS[j], lw=0.7, label=f"in ${symbol}$")
+        _error(middle, t, x[:, j] - x_hat[:, j], crowded, color=COLOURS[j], label=f"in ${symbol}$")
     top.plot(t, x, color=BLACK, lw=0.8, ls="--")[0].set_label("target")
     top.set(title=f"Estimate and target{traces.which}", ylabel=f"value ({traces.unit})")
     middle.set(title="Error", ylabel=f"error ({traces.unit})")
+    if crowded:
+        middle.set(
+            title="Error, as its RMS over short windows", ylim=(0, 1.15 * middle.dataLim.ymax or 1)
+        )
+        trace, spikes = drawn.add_subplot(grid[:2, 1]), drawn.add_subplot(grid[2, 1])
+        mark(top, *close_up(trace, spikes, run))
     legend_beside(top)
     legend_beside(middle)
     if lower:
         _voltages(bottom, run)
+    elif np.bincount(arrays["spike_neurons"], minlength=1).max() > _CROWD / 2:
+        _rates(bottom[0], run)
     else:
         raster(bottom[0], arrays["spike_times"], arrays["spike_neurons"], N)
     bottom[-1].set(xlabel=time_label(run), xlim=(t[0], t[-1]))
     drawn.align_ylabels()
     return drawn
+
+
+def _error(
+    axes: Axes, t: np.ndarray, error: np.ndarray, crowded: bool, *, color: str, label: str
+) -> None:
+    if crowded:
+        edges = even_windows(t, min(_WINDOWS, max(len(t) // 40, 10)))
+        rms = window_rms(error[:, None], edges)
+        axes.stairs(rms, t[edges], baseline=None, color=color, label=label)
+    else:
+        axes.plot(t, error, color=color, lw=0.7, label=label)
+
+
+def _rates(axes: Axes, run: Run) -> None:
+    """Shade each neuron's rate over time or, of very many, the mean rate of a few neighbours."""
+    arrays = run.arrays
+    N, end = arrays["decoder"].shape[1], arrays["t"][-1]
+    each = -(-N // _WINDOWS)
+    rows = np.arange(0, N + each, each) - 0.5
+    counts, *_ = np.histogram2d(
+        arrays["spike_neurons"], arrays["spike_times"], (rows, np.linspace(0, end, _WINDOWS + 1))
+    )
+    image = axes.imshow(
+        counts * _WINDOWS / (end * each),
+        extent=(0, end, rows[0], rows[-1]),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+        cmap="bone_r",
+        vmin=0,
+    )
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=rate_unit(run))
+    axes.set(title="Each neuron's rate", ylabel="neuron", ylim=(-0.5, N - 0.5))
+    axes.locator_params(axis="y", integer=True, min_n_ticks=1)
 
 
 def _voltages(rows: list[Axes], run: Run) -> None:

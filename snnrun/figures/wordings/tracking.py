@@ -1,16 +1,13 @@
 """A network that follows a target."""
 
 from snnrun.config import tree
+from snnrun.design.decoders import Goal
 from snnrun.figures.wordings import Row, cost, duration, network, wording
 from snnrun.figures.words import counted, percent, rounded, unit_of
 from snnrun.runs.reader import Run
 
-# By decoder.error: the metric that a design aims at, and what it is a share of.
-_DESIGNED = {
-    "states": ("nrmse_states", "each state's size"),
-    "total": ("nrmse", "the target's size"),
-    "outputs": ("nrmse_outputs", "each output's size"),
-}
+# What the error of each decoder.error is a share of.
+_WHOLES = {"states": "each state's", "total": "the target's", "outputs": "each output's"}
 
 
 @wording("rmse", called="the RMS error")
@@ -30,7 +27,8 @@ def tracking(run: Run, row: Row) -> str:
 def _design(run: Run, row: Row) -> str:
     if row.get("nrmse_predicted") is None:
         return ""
-    metric, whole = _DESIGNED[tree.get(run.config, "decoder.error") or "states"]
+    goal = Goal(error=tree.get(run.config, "decoder.error") or Goal.error)
+    metric, whole = goal.metric, f"{_WHOLES[goal.error]} size"
     said = f"The design expected an error of {percent(row['nrmse_predicted'])} of {whole}"
     if row.get("rate_predicted") is not None:
         said += f" at {rounded(row['rate_predicted'])} {unit_of(run, 'rate')}"
