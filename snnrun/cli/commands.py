@@ -26,6 +26,7 @@ Hydra's flags go anywhere among the overrides:
   --config-dir DIR        look for presets in DIR first
   --config-name NAME      start from NAME.yaml there
   --info [TOPIC]          show how Hydra composed the config
+  -sc install=SHELL       tab completion: eval "$(snnrun -sc install=bash)", or zsh
 
 Exit status: 0 if all ran, 1 if a run or a point failed, 2 for bad input.
 """
@@ -113,7 +114,9 @@ def rerun(
     folder: _Folder,
     overrides: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[KEY=VALUE]...", help="With --resume: limits.*, sweep.workers."),
+        typer.Argument(
+            metavar="[KEY=VALUE]...", help="With --resume: limits.*, sweep.workers, hydra/launcher."
+        ),
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish it in place.")] = False,
     out: _Out = None,

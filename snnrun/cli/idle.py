@@ -8,6 +8,8 @@ from snnrun.config.sweeps import Point, read_sweep
 from snnrun.errors import InputError
 from snnrun.models.registry import find_model
 
+_FOR_MULTIRUNS = ("hydra.launcher", "hydra.sweeper", "hydra.sweep.subdir")
+
 
 def idle_overrides(
     overrides: Sequence[str], points: Sequence[Point], *, multirun: bool
@@ -30,4 +32,21 @@ def idle_overrides(
             found.append(f"{override} has no effect: the sweep sets {key}. Change sweep.axes.")
         elif (section := key.partition(".")[0]) in ignored:
             found.append(f"{override} has no effect: model={min(names)} takes no {section}.")
+    return found
+
+
+def idle_without_multirun(overrides: Sequence[str], launcher: str, has_params: bool) -> list[str]:
+    """Refuse the typed settings that only a multirun reads, and return warnings for a file's.
+
+    A file may serve both kinds of run.
+    """
+    for override in overrides:
+        key = override.lstrip("+").partition("=")[0]
+        if key.replace("/", ".").startswith(_FOR_MULTIRUNS) and not override.endswith("=basic"):
+            raise InputError(key, "has no effect on a single run. Add -m, or leave it out.")
+    found = []
+    if launcher != "basic":
+        found.append("hydra/launcher has no effect without -m: this runs on this machine.")
+    if has_params:
+        found.append("hydra.sweeper.params has no effect without -m.")
     return found

@@ -47,13 +47,18 @@ def start_run(config: Mapping[str, Any], path: Path, key: str, *, numbered: bool
 
     Bad input leaves no folder behind.
     """
+    return first_attempt(set_up(config, path, key, numbered=numbered))
+
+
+def set_up(config: Mapping[str, Any], path: Path, key: str, *, numbered: bool) -> Path:
+    """Make and return the folder of a config's run, at `path`."""
     config, chosen = with_choices(config)
     if plan := outlook(config, chosen):
         messages.say(plan)
     tables = [f"{name}.csv" for name in read_output(config).tables]
     folder = layout.claim(path, key, numbered=numbered, also=tables)
     layout.furnish(folder, config)
-    return first_attempt(folder)
+    return folder
 
 
 def first_attempt(folder: Path) -> Path:

@@ -17,7 +17,8 @@ def print_choices(only: str | None, folders: Sequence[Path]) -> None:
     """Print one group of presets or all, with those in the user's `folders`."""
     console = Console()
     console.width = console.width if console.is_terminal else 140
-    groups = [checks.one_of(*presets.GROUPS)(only, "group")] if only else presets.GROUPS
+    groups = [*presets.GROUPS, *presets.own_groups(folders)]
+    groups = [checks.one_of(*groups)(only, "group")] if only else groups
     found = {group: presets.choices(group, folders) for group in groups}
     width = max((len(name) for choices in found.values() for name in choices), default=0)
     for group, choices in found.items():

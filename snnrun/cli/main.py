@@ -50,6 +50,10 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    if {"-sc", "--shell-completion"} & set(arguments):
+        from snnrun.cli.completion import shell_completion
+
+        return shell_completion(arguments, _FOR_TYPER)
     asks = {"--help", "-h", "--version"} & set(arguments)
     if (arguments and arguments[0] in _FOR_TYPER) or asks:
         from snnrun.cli.commands import app

@@ -13,8 +13,12 @@ _issued: set[str] = set()
 
 
 def say(message: str) -> None:
-    """Print one message."""
+    """Print one message, and add it to the log's file if ``hydra/job_logging`` keeps one."""
     print(message.strip(), file=sys.stderr, flush=True)
+    record = logging.LogRecord("snnrun", logging.INFO, "", 0, message.strip(), None, None)
+    for handler in logging.getLogger().handlers:
+        if isinstance(handler, logging.FileHandler):
+            handler.handle(record)
 
 
 def warn(message: object) -> None:

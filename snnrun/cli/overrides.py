@@ -1,22 +1,21 @@
 """The Hydra side of the command: ``snnrun [flags] key=value ...``."""
 
 import argparse
-import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from snnrun.cli import jobs, messages, multiruns
-from snnrun.cli.idle import idle_overrides
-from snnrun.config.hydra_bridge.composer import Composer, as_typed
-from snnrun.config.hydra_bridge.launching import jobs_at_once, launch, output_folder, plan_jobs
+from snnrun.cli import jobs, messages
+from snnrun.cli.idle import idle_overrides, idle_without_multirun
+from snnrun.cli.launchers import start_multirun, write_record
+from snnrun.config.hydra_bridge.composer import Composer, as_typed, for_hydra
+from snnrun.config.hydra_bridge.launching import launcher_kind
 from snnrun.config.hydra_bridge.messages import translated
+from snnrun.config.hydra_bridge.planning import output_folder, plan_run
 from snnrun.errors import InputError
+from snnrun.models.choices import with_choices
 from snnrun.models.registry import file_keys
 from snnrun.runs import folder as layout
-from snnrun.runs import journal
-from snnrun.runs.cores import available_cores
-from snnrun.runs.multirun import furnish_jobs
-from snnrun.runs.outcomes import refuse_if_all_bad
 from snnrun.runs.pipeline import check_any
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
@@ -49,56 +48,39 @@ def run_overrides(arguments: list[str]) -> int:
     composer = Composer(
         file_keys(), [Path(name).expanduser() for name in flags.config_dir], flags.config_name
     )
-    multirun = flags.multirun or "hydra.mode=MULTIRUN" in flags.overrides
-    composed = composer.compose(flags.overrides, multirun=multirun)
-    if flags.cfg or flags.info:
-        with translated(composer.folders):
-            if flags.cfg:
-                composer.hydra.show_cfg(
-                    composer.name, flags.overrides, flags.cfg, flags.package, flags.resolve
-                )
-            else:
-                composer.hydra.show_info(flags.info, composer.name, flags.overrides)
+    if flags.multirun:
+        composed, multirun = composer.compose(flags.overrides, multirun=True), True
+    elif flags.run or flags.cfg or flags.info:
+        composed, multirun = composer.compose(flags.overrides), False
+    else:
+        composed, multirun = composer.compose_in_its_mode(flags.overrides)
+    if flags.cfg:
+        print(composer.as_yaml(composed, flags.cfg, flags.package, flags.resolve), end="")
         return 0
-    if multirun or (not flags.run and getattr(composed.hydra.mode, "name", "") == "MULTIRUN"):
-        return jobs.conclude(_launch(composer, composed, flags.overrides))
-    config = composer.resolve(composed)
+    if flags.info:
+        with translated(composer.folders):
+            composer.hydra.show_info(flags.info, composer.name, for_hydra(flags.overrides))
+        return 0
+    return (start_multirun if multirun else _start_run)(composer, composed, flags.overrides)
+
+
+def _start_run(composer: Composer, composed: Any, overrides: Sequence[str]) -> int:
+    """Check a single run, do it in a new folder, and return the exit status."""
+    warnings = idle_without_multirun(
+        overrides, launcher_kind(composed), bool(composed.hydra.sweeper.get("params"))
+    )
     path, numbered = output_folder(composer, composed, "run")
-    points = jobs.check_run(config)
+    job = plan_run(composer, composed, path)
+    points = jobs.check_run(job.config)
     check_any(points)
-    for warning in idle_overrides(flags.overrides, points, multirun=False):
+    for warning in warnings + idle_overrides(overrides, points, multirun=False):
         messages.warn(warning)
-    return jobs.conclude(jobs.start_run(config, path, "hydra.run.dir", numbered=numbered))
-
-
-def _launch(composer: Composer, master: Any, overrides: list[str]) -> Path:
-    """Run a multirun through its launcher, and return its root."""
-    planned = plan_jobs(composer, master)
-    grids = [jobs.check_run(job.config) for job in planned]
-    check_any(point for points in grids for point in points)
-    idle = (idle_overrides(overrides, points, multirun=True) for points in grids)
-    for warning in sorted(set.intersection(*map(set, idle))):
-        messages.warn(warning)
-    if len({job.folder for job in planned}) < len(planned):
-        raise InputError(
-            "hydra.sweep.subdir", "is the same for two jobs. Put ${hydra.job.num} in it."
-        )
-    if master.hydra.launcher._target_.endswith(".SlurmLauncher") and not shutil.which("sbatch"):
-        raise InputError(
-            "hydra/launcher", "finds no Slurm here. Run on a login node, or use submitit_local."
-        )
-    path, numbered = output_folder(composer, master, "sweep")
-    root = layout.claim(path, "hydra.sweep.dir", numbered=numbered)
-    folders = furnish_jobs(root, [(job.folder, job.keys, job.config) for job in planned])
-
-    cores = available_cores()
-    sharing = jobs_at_once(master, len(planned), cores)
-    runner = multiruns.JobRunner(folders, sharing and max(cores // sharing, 1), alone=sharing == 1)
-    with multiruns.combined(root):
-        errors = launch(composer, master, root, planned, runner, cores)
-    for error in errors:
-        messages.warn(f"A job did not come back: {error}".splitlines()[0])
-    if not errors:
-        with jobs.released_if_refused(*folders, root):
-            refuse_if_all_bad(end for folder in folders for end in journal.read(folder).values())
-    return root
+    folder = jobs.set_up(job.config, path, "hydra.run.dir", numbered=numbered)
+    with jobs.released_if_refused(folder):
+        if folder != path:  # It was numbered, and a config may refer to its folder.
+            before, job = job, plan_run(composer, composed, folder)
+            if job.config != before.config:
+                layout.describe(folder, with_choices(job.config)[0])
+        write_record(job.settings)
+    with job.settings.applied():
+        return jobs.conclude(jobs.first_attempt(folder))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from snnrun.cli import jobs, multiruns
+from snnrun.cli.cluster.resuming import announce_here, require_off_the_queue
 from snnrun.config import tree
 from snnrun.config.checks import keys_of, suggest
 from snnrun.config.limits import Limits
@@ -23,11 +24,18 @@ _MOST_DIFFERENCES = 5
 def resume(folder: Path, overrides: Sequence[str]) -> int:
     """Do what is left of a run, in its own folder. Return the exit status."""
     run = load_run(folder)
-    if changes := _changes(overrides):
+    require_off_the_queue(run.path)
+    launcher = [override for override in overrides if override.lstrip("+").startswith("hydra")]
+    if changes := _changes([override for override in overrides if override not in launcher]):
         for part in run.jobs or [run]:
             layout.located(tree.changed(part.config, changes), part.path)
             with layout.working_in(part.path):
                 write_text(part.path / layout.CONFIG, to_yaml(tree.changed(part.config, changes)))
+    if launcher:
+        from snnrun.cli.launchers import resume_through_launcher
+
+        return resume_through_launcher(load_run(folder), launcher)
+    announce_here(run, resuming=True)
     if run.is_multirun:
         multiruns.run_jobs_here(run.path)
     else:
@@ -51,6 +59,7 @@ def _changes(overrides: Sequence[str]) -> dict[str, float]:
 def repeat(folder: Path, path: Path, *, numbered: bool) -> int:
     """Run a folder's config again at `path`, and say whether the results match."""
     old = load_run(folder)
+    announce_here(old, resuming=False)
     if old.is_multirun:
         planned = [
             (entry["folder"], entry["keys"], layout.located(job.config, job.path))

@@ -46,6 +46,38 @@ def find_file(root: Path, name: str) -> Path | None:
     return next((file for file in files if file.is_file()), None)
 
 
+def is_own_group(root: Path, name: str) -> bool:
+    """Return whether a folder under a user's `root` is a config group: it holds presets.
+
+    A folder of data, or a run's folder, may be called like a key and is none.
+    """
+    folder = root / name
+    if "." in name or name == "seed" or not folder.is_dir() or (folder / "summary.json").exists():
+        return False
+    return any(file.suffix in SUFFIXES for file in folder.glob("*"))
+
+
+def is_group(name: str, folders: Sequence[Path]) -> bool:
+    """Return whether `name` is one of snnrun's groups, or of the user's in `folders`."""
+    return name in GROUPS or any(is_own_group(root, name) for root in folders)
+
+
+def own_groups(folders: Sequence[Path]) -> list[str]:
+    """Return the groups that the user's `folders` add, down to ``group/subgroup``."""
+    found = {
+        name
+        for root in folders
+        for folder in (*root.glob("*/"), *root.glob("*/*/"))
+        if is_own_group(root, name := folder.relative_to(root).as_posix())
+    }
+    return sorted(name for name in found if name.split("/")[0] not in ("hydra", *GROUPS))
+
+
+def own_sections(folders: Sequence[Path]) -> set[str]:
+    """Return the sections that the user's groups may add to a config."""
+    return {name.split("/")[0] for name in own_groups(folders)} - {"output", "limits", "vars"}
+
+
 def choices(group: str, folders: Sequence[Path]) -> dict[str, Path | None]:
     """Return the presets of a group with their files. The user's `folders` win."""
     found: dict[str, Path | None] = {}

@@ -9,9 +9,12 @@ from snnrun.errors import InputError
 def get(config: Any, key: str) -> Any:
     """Return the value at `key`, or None if there is none."""
     for part in key.split("."):
-        if type(config) is not dict and not isinstance(config, Mapping):
+        if type(config) is dict or isinstance(config, Mapping):
+            config = config.get(part)
+        elif isinstance(config, list) and part.isdecimal() and int(part) < len(config):
+            config = config[int(part)]
+        else:
             return None
-        config = config.get(part)
     return config
 
 

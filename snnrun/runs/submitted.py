@@ -6,10 +6,15 @@ import shlex
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from snnrun.errors import InputError
 from snnrun.files.storage import write_json
 
 SUBMISSION = "slurm.json"
 TO_SLURM = "hydra/launcher=submitit_slurm"
+
+
+class NothingSent(InputError):
+    """The launcher refused the very first jobs, so a new run has nothing to keep."""
 
 
 @dataclass(frozen=True)

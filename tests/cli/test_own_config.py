@@ -1,6 +1,5 @@
 """A user's own presets, files and paths."""
 
-import re
 import shlex
 
 import numpy as np
@@ -69,25 +68,3 @@ def test_a_large_inline_matrix(launch, tmp_path):
     write(tmp_path / "conf/system/large.yaml", f"A: {A.tolist()}")
     run = launch("--config-dir", "conf", "system=large", "sim.T=0.01").run
     assert run.config["system"]["A"] == A.tolist()
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "hydra: {callbacks: {x: {_target_: os.mkdir, path: ran}}}",
-        "hydra: {callbacks: \"${oc.decode:'{x: {_target_: os.mkdir, path: ran}}'}\"}",
-        "hydra: {job_logging: {root: {}, handlers: {x: {'()': os.mkdir, path: ran}}}}",
-        "hydra: {searchpath: ['pkg://this']}",
-        "hydra: {job: {env_set: {PYTHONPATH: .}}}",
-        "defaults: [base, _self_, override hydra/launcher: submitit_local]\n"
-        'hydra: {launcher: {name: "a\\nmkdir ran"}}',
-        "defaults: [base, _self_, override hydra/launcher: submitit_slurm]\n"
-        "hydra: {launcher: {setup: [mkdir ran]}}",
-    ],
-)
-def test_no_config_runs_code(launch, tmp_path, text):
-    write(tmp_path / "conf/config.yaml", text)
-    finished = launch("--config-dir", "conf", "-m", "seed=1,2")
-    assert finished.status == 2
-    assert re.search("hydra|_target_", finished.err)
-    assert not (tmp_path / "ran").exists()

@@ -74,10 +74,10 @@ def test_every_launcher_gives_the_same_table(tmp_path):
 @pytest.mark.parametrize(("n_jobs", "threads"), [(1, 4), (2, 2), (-1, 1)])
 def test_jobs_share_the_cores(launch, monkeypatch, n_jobs, threads):
     given = []
-    monkeypatch.setattr("snnrun.cli.overrides.available_cores", lambda: 4)
-    monkeypatch.setattr("snnrun.cli.overrides.launch", lambda *call: given.append(call[4]) or [])
-    launch("-m", "seed=range(8)", "hydra/launcher=joblib", f"hydra.launcher.n_jobs={n_jobs}")
-    assert given[0].cores == threads
+    monkeypatch.setattr("snnrun.cli.launchers.available_cores", lambda: 4)
+    monkeypatch.setattr("snnrun.cli.launchers.launch", lambda *call: given.append(call[3]) or [])
+    launch("-m", "seed=range(4)", "hydra/launcher=joblib", f"hydra.launcher.n_jobs={n_jobs}")
+    assert given[0].runner.cores == threads
 
 
 def test_shards_merge_into_the_unsplit_table(launch, command, tmp_path):

@@ -19,12 +19,17 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from snnrun.config import presets, tree
+from snnrun.config.hydra_bridge import own_files, safety
 from snnrun.config.hydra_bridge.fitting import fitted
+from snnrun.config.hydra_bridge.interpolations import register_hydra_resolver, tied_columns
 from snnrun.config.hydra_bridge.messages import translated
 from snnrun.config.hydra_bridge.source import PresetSource, unpacked
 from snnrun.config.inputs import FileKeys
-from snnrun.config.sweeps import grid
 from snnrun.errors import InputError
+from snnrun.files.yaml_files import read_yaml
+
+# `base` lists the group already, so Hydra takes `+experiment=` only under another name.
+_APPENDED = "experiment@_global_"
 
 
 class Composer:
@@ -35,7 +40,8 @@ class Composer:
     """
 
     def __init__(self, files: FileKeys, folders: Sequence[Path] = (), name: str = "config") -> None:
-        self.folders, self.name = [folder.absolute() for folder in folders], name
+        self.name, self.folders = own_files.locate_primary(name, [f.absolute() for f in folders])
+        self._file_keys: dict[str, set[str]] = {}
         search = ConfigSearchPathImpl()
         search.append("hydra", "pkg://hydra.conf")
         for folder in self.folders:
@@ -50,27 +56,128 @@ class Composer:
         SourcesRegistry.instance().register(PresetSource)
         GlobalHydra.instance().clear()
         self.hydra = Hydra.create_main_hydra2("snnrun", search)
+        register_hydra_resolver()
 
     def compose(self, overrides: Sequence[str], *, multirun: bool = False) -> DictConfig:
         """Return Hydra's config, with its own ``hydra`` node."""
+        try:
+            composed = self._compose(overrides, multirun)
+        except InputError:
+            self._require_base()
+            raise
+        for override in overrides:
+            safety.require_read(key_of(override))
+        self._set_by_files(composed)
+        if composed.hydra.callbacks:
+            safety.require_read("hydra.callbacks")
+        return composed
+
+    def compose_in_its_mode(self, overrides: Sequence[str]) -> tuple[DictConfig, bool]:
+        """Compose, and return whether ``hydra.mode``, typed or in a file, asks for a multirun."""
+        try:
+            composed = self.compose(overrides)
+        except InputError:
+            composed = self.compose(overrides, multirun=True)
+            if composed.hydra.mode != RunMode.MULTIRUN:
+                raise
+        with translated(self.folders):
+            return composed, composed.hydra.mode == RunMode.MULTIRUN
+
+    def _compose(self, overrides: Sequence[str], multirun: bool) -> DictConfig:
+        def whole(some: Sequence[str]) -> DictConfig:
+            mode = RunMode.MULTIRUN if multirun else RunMode.RUN
+            return fitted(lambda o: self.hydra.compose_config(self.name, o, mode), for_hydra(some))
 
         def known() -> Any:
-            chosen = self.compose([] if multirun else _choices(overrides))
-            return OmegaConf.to_container(chosen)
+            with suppress(InputError), translated(self.folders):
+                return OmegaConf.to_container(whole(self._choices(overrides)))
+            return {}
 
-        mode = RunMode.MULTIRUN if multirun else RunMode.RUN
-        with translated(self.folders, known):
-            return fitted(lambda some: self.hydra.compose_config(self.name, some, mode), overrides)
+        try:
+            with translated(self.folders, known):
+                composed = whole(overrides)
+        except KeyError as error:  # From os.environ: the libraries have errors of their own.
+            raise InputError("hydra.job.env_copy", f"names {error}, which is not set.") from None
+        if for_hydra(overrides) != list(overrides):
+            job, typed = composed.hydra.job, overrides_of(composed, "task")
+            composed.hydra.overrides.task = [o.replace(_APPENDED, "experiment") for o in typed]
+            dirname: Any = OmegaConf.to_container(job)
+            job.override_dirname = dirname["override_dirname"].replace(_APPENDED, "experiment")
+            choices = composed.hydra.runtime.choices
+            choices.experiment = choices.get(_APPENDED)
+        return composed
+
+    def _require_base(self) -> None:
+        """Name the usual reason why a user's primary config gives no model."""
+        if refusal := own_files.lacking_base(self.name, self.folders):
+            with suppress(InputError):
+                if OmegaConf.select(self._compose([], True), "model.name"):
+                    return
+            raise refusal from None
+
+    def _choices(self, overrides: Sequence[str]) -> list[str]:
+        """Return the overrides that choose a preset, of snnrun's groups or of the user's."""
+        return [o for o in overrides if presets.is_group(key_of(o).partition("@")[0], self.folders)]
+
+    def _set_by_files(self, composed: DictConfig) -> set[str]:
+        """Check the files that went into a config, and return the keys that the user's set."""
+        overrides = [*overrides_of(composed, "hydra"), *overrides_of(composed, "task")]
+        if not self.folders and "hydra.searchpath" not in map(key_of, overrides):
+            return set()
+        choices = OmegaConf.to_container(composed.hydra.runtime.choices)
+        identity = str([choices, self._choices(overrides), overrides_of(composed, "hydra")])
+        if identity not in self._file_keys:
+            sources = composed.hydra.runtime.config_sources
+            roots = [
+                Path(source.path) for source in sources if source.schema in ("presets", "file")
+            ]
+            with translated(self.folders):
+                used = self.hydra.config_loader.compute_defaults_list(
+                    self.name, for_hydra(overrides), RunMode.MULTIRUN
+                )
+            keys: set[str] = set()
+            for default in used.defaults:
+                files = (presets.find_file(root, default.config_path) for root in roots)
+                if file := next(filter(None, files), None):
+                    data = {k: v for k, v in read_yaml(file)[0].items() if k != "defaults"}
+                    values = dict(tree.leaves({default.package: data} if default.package else data))
+                    safety.require_inert_keys(values, file)
+                    keys |= set() if file.is_relative_to(presets.packaged()) else set(values)
+            self._file_keys[identity] = keys
+        return self._file_keys[identity]
 
     def resolve(self, composed: DictConfig) -> dict[str, Any]:
         """Return a composed config as plain data that needs no preset and no interpolation."""
         HydraConfig.instance().set_config(composed)
-        config = self._plain(composed, resolve=True)
+        config, raw = self._plain(composed, resolve=True), self._plain(composed, resolve=False)
+        if tree.get(config, "model.name") is None:
+            self._require_base()
+        overrides = overrides_of(composed, "task")
+        _drop_presets_B(config, {*map(key_of, overrides), *self._set_by_files(composed)})
         if isinstance(axes := tree.get(config, "sweep.axes"), list) and axes:
-            overrides = overrides_of(composed, "task")
             config["sweep"]["axes"] = [self._with_presets(axis, overrides) for axis in axes]
-            self._link_interpolations(composed, config)
+            with translated(self.folders, bound=False):
+                moving = tied_columns(composed, raw, config)
+            if moving:
+                config["sweep"]["with"] = moving | (config["sweep"].get("with") or {})
+        own_files.into_vars(config, raw, presets.own_sections(self.folders))
         return config
+
+    def as_yaml(self, composed: DictConfig, kind: str, package: str | None, resolve: bool) -> str:
+        """Return what ``--cfg KIND`` shows. Hydra's own would compose again, in its own way."""
+        HydraConfig.instance().set_config(copy.deepcopy(composed))
+        OmegaConf.set_readonly(composed.hydra, None)
+        package = None if package == "_global_" else package
+        with translated(self.folders):
+            shown = OmegaConf.select(self.hydra.get_sanitized_cfg(composed, kind), package or "")
+            if shown is None:
+                raise InputError("--package", f"{package} is not in the config. Check its name.")
+            if not OmegaConf.is_config(shown):
+                return f"{shown}\n"
+            if resolve:
+                OmegaConf.resolve(shown)
+            header = f"# @package {package}\n" if package else ""
+            return header + OmegaConf.to_yaml(shown)
 
     def _plain(self, composed: DictConfig, *, resolve: bool) -> dict[str, Any]:
         config: dict[str, Any] = {}
@@ -103,7 +210,7 @@ class Composer:
 
     def _section(self, group: str, name: str, overrides: list[str]) -> Any:
         """Return the section of ``group=name``, with those overrides that it has keys for."""
-        choices = [choice for choice in _choices(overrides) if not choice.startswith(f"{group}=")]
+        choices = [choice for choice in self._choices(overrides) if key_of(choice) != group]
         chosen = [*choices, f"{group}={name}"]
         composed = self.compose(chosen)
         section = OmegaConf.to_container(composed[group])
@@ -111,39 +218,24 @@ class Composer:
         values = [
             override
             for override in overrides
-            if (path := _key(override).split(".")) and len(path) > 1
+            if (path := key_of(override).split(".")) and len(path) > 1
             if (path[0] == group and (path[1] in section or override[0] == "+"))
-            or path[0] == "vars"
+            or path[0] in ("vars", *presets.own_sections(self.folders))
         ]
         return self._plain(self.compose(chosen + values) if values else composed, resolve=True)[
             group
         ]
 
-    def _link_interpolations(self, composed: DictConfig, config: dict[str, Any]) -> None:
-        """Let a key such as ``${drive.k}`` follow the axis that it refers to."""
-        raw = self._plain(composed, resolve=False)
-        tied = [
-            key
-            for key, value in tree.leaves(raw)
-            if "${" in str(value) and key.split(".")[0] not in ("sweep", "output")
-        ]
-        if not tied:
-            return
-        scratch = copy.deepcopy(composed)
-        columns: dict[str, list[Any]] = {key: [] for key in tied}
-        with translated(self.folders):
-            for point in grid(config):
-                for key, value in tree.leaves(point.config):
-                    if key not in tied and not key.startswith("sweep."):
-                        OmegaConf.update(scratch, key, value, force_add=True)
-                resolved = self._plain(scratch, resolve=True)
-                for key in tied:
-                    columns[key].append(tree.get(resolved, key))
-        moving = {
-            key: c for key, c in columns.items() if any(v != tree.get(config, key) for v in c)
-        }
-        if moving:
-            config["sweep"]["with"] = moving | (config["sweep"].get("with") or {})
+
+def _drop_presets_B(config: dict[str, Any], given: set[str]) -> None:
+    """Let a preset's B, if it is the identity, take the size of an A that the user gave."""
+    sweep, B = str(config.get("sweep")), tree.get(config, "system.B")
+    if "system.B" in sweep or any(f"{key}.".startswith("system.B.") for key in given):
+        return
+    if ("system.A" in given or "'system.A'" in sweep) and isinstance(B, list):
+        size = range(len(B))
+        if [[int(i == j) for j in size] for i in size] == B:
+            config["system"]["B"] = None
 
 
 def overrides_of(composed: DictConfig, kind: str) -> list[str]:
@@ -152,12 +244,17 @@ def overrides_of(composed: DictConfig, kind: str) -> list[str]:
     return list(typed)
 
 
-def _key(override: str) -> str:
+def key_of(override: str) -> str:
+    """Return the key or the group that an override names."""
     return override.lstrip("+~").partition("=")[0]
 
 
-def _choices(overrides: Sequence[str]) -> list[str]:
-    return [override for override in overrides if _key(override) in presets.GROUPS]
+def for_hydra(overrides: Sequence[str]) -> list[str]:
+    """Return overrides such that ``+experiment=`` comes after all else, as it does in Hydra."""
+    return [
+        o.replace("experiment", _APPENDED, 1) if o.startswith("+experiment=") else o
+        for o in overrides
+    ]
 
 
 def as_typed(override: str) -> str:

@@ -1,133 +1,140 @@
-"""Split a multirun into jobs, and hand them to one of Hydra's launchers."""
+"""Read which launcher a multirun chose, and hand jobs to one of Hydra's."""
 
 import copy
-import math
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from hydra._internal.callbacks import Callbacks
-from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra.core.config_loader import ConfigLoader
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
-from omegaconf import DictConfig, OmegaConf, open_dict, read_write
+from omegaconf import DictConfig, OmegaConf
 
-from snnrun.config import checks, tree
-from snnrun.config.hydra_bridge.composer import Composer, overrides_of
+from snnrun.config import checks
+from snnrun.config.hydra_bridge.composer import key_of, overrides_of
+from snnrun.config.hydra_bridge.interpolations import value_at
 from snnrun.config.hydra_bridge.messages import translated
-from snnrun.config.hydra_bridge.safety import require_inert_launch
-from snnrun.config.limits import Limits
-from snnrun.errors import InputError
+from snnrun.config.hydra_bridge.safety import is_inert, require_inert_launcher
+from snnrun.errors import explain
+
+# Does the job of a number, and returns what stopped it, if anything did.
+Task = Callable[[int], str | None]
 
 
 @dataclass(frozen=True)
-class Job:
-    """One job: its overrides, its folder's name, the swept keys' values and its config."""
+class Launcher:
+    """A launcher with its resolved settings.
 
+    Attributes
+    ----------
+    kind
+        ``basic``, ``joblib``, submitit's ``local`` or ``slurm``, or another plugin's name.
+    batch
+        The most jobs to hand over at a time.
+    overrides
+        What would set it up in the same way again, without the user's config.
+    """
+
+    kind: str
+    settings: dict[str, Any]
+    batch: int | None
     overrides: list[str]
-    folder: str
-    keys: dict[str, Any]
-    config: dict[str, Any]
+
+    def jobs_at_once(self, jobs: int, cores: int) -> int | None:
+        """Return how many jobs will share this machine, or None if each gets its own."""
+        if self.kind == "joblib":
+            wanted = self.settings["n_jobs"]
+            return max(min(jobs, wanted if wanted > 0 else cores + 1 + wanted), 1)
+        return {"basic": 1, "local": min(jobs, cores)}.get(self.kind)
 
 
-def output_folder(composer: Composer, composed: DictConfig, kind: str) -> tuple[Path, bool]:
-    """Return ``hydra.KIND.dir``, and whether it is named by the clock and so may be numbered."""
-    HydraConfig.instance().set_config(composed)
-    raw: Any = OmegaConf.to_container(composed.hydra[kind])
-    with translated(composer.folders):
-        return Path(str(composed.hydra[kind].dir)).expanduser(), "${now:" in str(raw["dir"])
+def launcher_kind(master: DictConfig) -> str:
+    """Return `Launcher.kind` for a composed config."""
+    name = str(OmegaConf.select(master, "hydra.launcher._target_")).rpartition(".")[2]
+    return name.removesuffix("Launcher").lower()
 
 
-def plan_jobs(composer: Composer, master: DictConfig) -> list[Job]:
-    """Compose every job of a multirun, as Hydra's basic sweeper would."""
-    typed = overrides_of(master, "hydra")
-    with translated(composer.folders):
-        if not master.hydra.sweeper._target_.endswith(".BasicSweeper"):
-            raise InputError("hydra/sweeper", "is not supported. Use the basic one.")
-        sweeper: Any = OmegaConf.to_container(master.hydra.sweeper, resolve=False)
-        listed = [f"{key}={value}" for key, value in (sweeper["params"] or {}).items()]
-        parser = OverridesParser.create(composer.hydra.config_loader)
-        parsed = parser.parse_overrides([*listed, *overrides_of(master, "task")])
-        swept = {o.key_or_group: o for o in parsed if o.is_sweep_override()}
-        limits = checks.read(Limits, OmegaConf.to_container(master.limits), "limits")
-        limits.require("points", math.prod(map(_length, swept.values())), "--multirun", "jobs")
-        batch = BasicSweeper.split_arguments(parsed, None)[0]
-
-    jobs = []
-    for number, overrides in enumerate(batch):
-        composed = composer.compose([*typed, *overrides])
-        OmegaConf.copy_cache(master, composed)
-        with open_dict(composed):
-            composed.hydra.job.id = composed.hydra.job.num = number
-        with translated(composer.folders):
-            require_inert_launch(composed, typed)
-            folder = str(composed.hydra.sweep.subdir)
-        config = composer.resolve(composed)
-        chosen = composed.hydra.runtime.choices
-        keys = {key: chosen[key] if key in chosen else tree.get(config, key) for key in swept}
-        jobs.append(Job(overrides, folder, keys, config))
-    return jobs
-
-
-def _length(override: Any) -> int:
-    sweep = override.value()
-    if hasattr(sweep, "step"):
-        return max(math.ceil((sweep.stop - sweep.start) / sweep.step), 1)
-    return len(getattr(sweep, "list", [None]))
-
-
-def jobs_at_once(master: DictConfig, jobs: int, cores: int) -> int | None:
-    """Return how many jobs will share this machine, or None if a cluster gives each its own."""
-    target = master.hydra.launcher._target_
-    if target.endswith(".JoblibLauncher"):
-        wanted = master.hydra.launcher.n_jobs
-        return max(min(jobs, wanted if wanted > 0 else cores + 1 + wanted), 1)
-    if target.endswith(".LocalLauncher"):
-        return min(jobs, cores)
-    return 1 if target.endswith(".BasicLauncher") else None
+def read_launcher(master: DictConfig, root: Path) -> Launcher:
+    """Check and return the launcher of a multirun at `root`."""
+    master = _rooted(master, root)
+    with translated(()):
+        settings = value_at(master, "hydra.launcher")
+        require_inert_launcher(settings)
+        batch = value_at(master, "hydra.sweeper.max_batch_size")
+        schema = OmegaConf.get_type(master.hydra.launcher)
+    del settings["_target_"]
+    changed = {
+        f"hydra.launcher.{key}": value
+        for key, value in settings.items()
+        if value != getattr(schema, key, None) and (key, value) != ("name", "snnrun")
+    }
+    if batch is not None:
+        key = "hydra.sweeper.max_batch_size"
+        changed[key] = checks.count()(batch, key)
+    overrides = [
+        f"{key}={json.dumps(value, ensure_ascii=False)}"
+        for key, value in changed.items()
+        if is_inert(key)
+    ]
+    overrides += [
+        typed
+        for typed in overrides_of(master, "hydra")
+        if key_of(typed).startswith(("hydra.launcher.", "hydra.job.env_set"))
+        and not is_inert(key_of(typed))
+    ]
+    return Launcher(launcher_kind(master), settings, batch, overrides)
 
 
 def launch(
-    composer: Composer,
-    master: DictConfig,
-    root: Path,
-    jobs: Sequence[Job],
-    task: Callable[[int], None],
-    cores: int,
-) -> list[Exception]:
-    """Have the launcher call `task` with each job's number, and return what it raised."""
-    master = copy.deepcopy(master)
-    with read_write(master.hydra):
-        master.hydra.sweep.dir = str(root)
-        typed = [o for o in overrides_of(master, "hydra") if not o.startswith("hydra.sweep.dir=")]
-        quoted = root.as_posix().replace("'", "\\'")
-        master.hydra.overrides.hydra = [*typed, f"hydra.sweep.dir='{quoted}'"]
-    context = HydraContext(config_loader=composer.hydra.config_loader, callbacks=Callbacks())
-    with translated(composer.folders):
+    master: DictConfig, root: Path, jobs: Sequence[Sequence[str]], task: Task, batch: int | None
+) -> list[str]:
+    """Have Hydra's launcher call `task` for each of `jobs`, and return what went wrong.
+
+    The jobs are composed and in their folders already, and `task` applies their settings. So
+    the launcher gets a config that makes it do nothing else, and the overrides only to show.
+    """
+    master = _rooted(master, root)
+    hydra = master.hydra
+    hydra.sweep.subdir, hydra.output_subdir, hydra.verbose = ".", None, False
+    hydra.job_logging, hydra.job.env_set, hydra.job.chdir = {"root": None}, {}, False
+    context = HydraContext(config_loader=cast(ConfigLoader, _Composed()), callbacks=Callbacks())
+    with translated(()):
         launcher = Plugins.instance().instantiate_launcher(context, _Numbered(task), master)
-    size = master.hydra.sweeper.max_batch_size or len(jobs)
-    if master.hydra.launcher._target_.endswith(".LocalLauncher"):
-        size = min(size, cores)  # It starts all that it is given at once.
-    errors = []
+    size, troubles = batch or len(jobs), []
     for first in range(0, len(jobs), size):
         try:
-            for job in launcher.launch(
-                [job.overrides for job in jobs[first : first + size]], first
-            ):
-                _ = job.return_value
+            troubles += [
+                job.return_value for job in launcher.launch(jobs[first : first + size], first)
+            ]
         except Exception as error:
-            errors.append(error)
-    return errors
+            troubles.append(f"A job did not come back. {explain(error)}".splitlines()[0])
+    return [trouble for trouble in troubles if trouble]
+
+
+def _rooted(master: DictConfig, root: Path) -> DictConfig:
+    """Return a writable copy of a multirun's config, with the folder that it was given."""
+    master = copy.deepcopy(master)
+    OmegaConf.set_readonly(master.hydra, False)
+    master.hydra.sweep.dir = str(root)
+    return master
+
+
+class _Composed:
+    """The one method of a config loader that launchers call."""
+
+    def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
+        return copy.deepcopy(master)
 
 
 @dataclass(frozen=True)
 class _Numbered:
-    """Hydra's task function. The job's config is in its folder already."""
+    """Hydra's task function."""
 
-    task: Callable[[int], None]
+    task: Task
 
-    def __call__(self, config: DictConfig) -> None:
-        self.task(int(HydraConfig.get().job.num))
+    def __call__(self, config: DictConfig) -> str | None:
+        return self.task(int(HydraConfig.get().job.num))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,25 @@ from omegaconf.errors import OmegaConfBaseException
 
 from snnrun.config import presets, tree
 from snnrun.config.checks import suggest
+from snnrun.config.hydra_bridge.interpolations import bounded
 from snnrun.errors import InputError
 from snnrun.files.yaml_files import read_yaml
 
+_LAUNCHERS = {"joblib": "joblib", "submitit_local": "submitit", "submitit_slurm": "submitit"}
+
 
 @contextmanager
-def translated(folders: Sequence[Path], known: Callable[[], Any] = dict) -> Iterator[None]:
+def translated(
+    folders: Sequence[Path], known: Callable[[], Any] = dict, *, bound: bool = True
+) -> Iterator[None]:
     """Raise `InputError` in place of the libraries' errors.
 
-    `known` gives the config that an unknown key was looked for in.
+    `known` gives the config that an unknown key was looked for in. Unless `bound` is false,
+    interpolations are `bounded`.
     """
     try:
-        yield
+        with bounded() if bound else nullcontext():
+            yield
     except MissingConfigException as error:
         raise _missing_preset(error, folders) from None
     except OverrideParseException as error:
@@ -36,6 +43,15 @@ def translated(folders: Sequence[Path], known: Callable[[], Any] = dict) -> Iter
     except (HydraException, OmegaConfBaseException, ValueError) as error:
         if unknown := re.match(r"Could not override '([^']+)'\.\s+To append", str(error)):
             raise _unknown_key(unknown[1], known(), folders) from None
+        if twice := re.match(
+            r"Multiple values for (\S+?)\.|(\S+) appears more than once", str(error)
+        ):
+            group = twice[1] or twice[2]
+            raise InputError(
+                group,
+                f"is chosen already. Change it with {group}=NAME, without the +, or last in a "
+                f"defaults list with `override {group}: NAME`.",
+            ) from None
         raise _other(error) from None
     except RecursionError:
         raise InputError(
@@ -45,10 +61,13 @@ def translated(folders: Sequence[Path], known: Callable[[], Any] = dict) -> Iter
 
 def _missing_preset(error: MissingConfigException, folders: Sequence[Path]) -> InputError:
     group, _, name = (error.missing_cfg_file or "").rpartition("/")
-    if group == "hydra/launcher":
+    if group == "hydra/launcher" and name in _LAUNCHERS:
         return InputError(
-            group, f"{name} is not installed. Install snnrun with its `joblib` or `submitit` extra."
+            group, f"{name} is not installed. Install snnrun with its `{_LAUNCHERS[name]}` extra."
         )
+    if group == "hydra/launcher":
+        known = sorted({*_LAUNCHERS, *(error.options or ())})
+        return InputError(group, f"has no launcher called {name}. {suggest(name, known)}")
     if not group:
         return InputError(name, "is not a config file in any config folder. Check --config-dir.")
     names = presets.choices(group, folders) or error.options or ()
@@ -57,10 +76,14 @@ def _missing_preset(error: MissingConfigException, folders: Sequence[Path]) -> I
 
 def _unknown_key(key: str, config: Any, folders: Sequence[Path]) -> InputError:
     section, _, name = key.rpartition(".")
-    siblings = tree.get(config, section) if section else [*config, *presets.GROUPS]
+    siblings = (
+        tree.get(config, section)
+        if section
+        else [*config, *presets.GROUPS, *presets.own_groups(folders)]
+    )
     if not isinstance(siblings, dict | list):
         return InputError(key, f"is not a known key. {suggest(section, config)}")
-    if section in presets.GROUPS:
+    if presets.is_group(section, folders):
         for choice, file in presets.choices(section, folders).items():
             data = read_yaml(file)[0] if file else {}
             if name in data.get(section, data):

@@ -38,9 +38,10 @@ class PresetSource(ConfigSource):
         return self.root.is_dir()
 
     def is_group(self, config_path: str) -> bool:
-        # A user's folder may hold data in a folder that is called like a key, such as `seed`.
         top = config_path.partition("/")[0]
-        return top in ("", "hydra", *presets.GROUPS) and (self.root / config_path).is_dir()
+        if top in ("", "hydra", *presets.GROUPS):
+            return (self.root / config_path).is_dir()
+        return not self.packaged and presets.is_own_group(self.root, config_path)
 
     def is_config(self, config_path: str) -> bool:
         return bool(presets.find_file(self.root, config_path) or self._plugin(config_path))
@@ -114,6 +115,11 @@ def unpacked(config: dict[str, Any]) -> dict[str, Any]:
     """Return `config` with its large inline matrices as lists again."""
     for key in (*PresetSource.files, *_BULKY_KEYS):
         value = tree.get(config, key)
-        if isinstance(value, str) and value.startswith("[") and value.count(",") > _BULKY:
-            config = tree.changed(config, {key: json.loads(value)})
+        if isinstance(value, str) and (whole := unpack(value)) is not value:
+            config = tree.changed(config, {key: whole})
     return config
+
+
+def unpack(text: str) -> Any:
+    """Return the large inline matrix that `text` stands for, or else `text` itself."""
+    return json.loads(text) if text.startswith("[") and text.count(",") > _BULKY else text

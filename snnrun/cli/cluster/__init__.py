@@ -1,0 +1,1 @@
+"""Jobs that submitit starts, on Slurm or on this machine."""
