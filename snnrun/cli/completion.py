@@ -109,7 +109,8 @@ def _for_command(before: Sequence[str], word: str) -> list[str]:
     if word.startswith("-"):
         return ["--help", *(flag for each in parameters for flag in each.opts if flag[:2] == "--")]
     kinds = (hints.get(each.name) for each in parameters if before[-1] in each.opts)
-    return [str(choice) for kind in kinds if isinstance(kind, EnumType) for choice in list(kind)]
+    choices: Any = next((kind for kind in kinds if isinstance(kind, EnumType)), ())
+    return [str(choice) for choice in choices]
 
 
 def _for_override(before: Sequence[str], word: str) -> Iterator[str]:
