@@ -10,13 +10,17 @@ EXPERIMENTS := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
 FIGURES := fig1 fig2 fig3 fig4 fig5 fig6 \
 	drift equivalence simultaneous_spikes spike_drop scaling neuron_loss noise_delay
 
-.PHONY: run test lint figures bench $(EXPERIMENTS)
+.PHONY: run test test-floors lint figures bench $(EXPERIMENTS)
 
 run: $(VENV)/.installed
 	$(BIN)/snnrun model=selfcoupled sweep=drive_k $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto $(ARGS)
+
+# The tests again, on the lowest versions that pyproject.toml allows. Those need Python 3.11 or 3.12.
+test-floors: .venv-floors/.installed
+	.venv-floors/bin/python -m pytest $(or $(ARGS),-n auto)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -43,6 +47,11 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.installed-dev: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[dev]'
+	@touch $@
+
+.venv-floors/.installed: pyproject.toml .ci/floors.py | .venv-floors/bin/python
+	.venv-floors/bin/python .ci/floors.py > .venv-floors/floors.txt
+	.venv-floors/bin/python -m pip install --quiet -c .venv-floors/floors.txt -e '.[dev]'
 	@touch $@
 
 # Brian2 needs an older NumPy than snnrun is tested with.
