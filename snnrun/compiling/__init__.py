@@ -89,11 +89,16 @@ def prepare(function: Any, *arguments: object) -> float:
     return 0.0 if function.signatures else compiled(function, *arguments)[1]
 
 
-def compiled(function: Any, *arguments: object) -> tuple[Callable[..., Any], float]:
+def compiled(
+    function: Any, *arguments: object, steady: bool = False
+) -> tuple[Callable[..., Any], float]:
     """Like `prepare`, but also return the machine code itself, for arguments of these types only.
 
-    Calling that spares numba's look at each argument, which can take longer than a short run.
+    Calling that spares numba's look at each argument, which can take longer than a short run. With
+    `steady`, the caller vouches that the types never change, and only the first call looks.
     """
+    if steady and function.overloads:
+        return next(iter(function.overloads.values())).entry_point, 0.0
     started = time.perf_counter()
     code = function.compile(tuple(numba.typeof(argument) for argument in arguments))
     return code, time.perf_counter() - started

@@ -20,7 +20,7 @@ from snnrun.engines.lowrank.ladder import Ladder, build_ladder
 from snnrun.engines.lowrank.modes import split_modes
 from snnrun.engines.lowrank.results import results_of, totals_of
 from snnrun.engines.lowrank.sampling import plan_sampling
-from snnrun.engines.lowrank.state import BURST, FAULT
+from snnrun.engines.lowrank.state import BURST, FAULT, Pace
 from snnrun.engines.lowrank.voltages import fading_over
 from snnrun.errors import InputError, RunError
 from snnrun.models.coding.network import LinearNetwork
@@ -45,9 +45,7 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
     wiring = assembly.make_wiring(network, grouped=False)
     schedule = assembly.make_schedule(network, modes, sim, wiring.groups)
     state = assembly.make_state(network, modes, wiring)
-    tape = assembly.make_tape(
-        network, sim, limits, wiring.groups, modes.size if embedding else 3 * d
-    )
+    tape = assembly.make_tape(network, sim, limits, modes.size if embedding else 3 * d)
     work = len(flow.generator.columns) + len(wiring.encoders.columns) + 4 * len(state.private)
     if isinstance(flow, RungeKutta):
         work += 8 * flow.substeps * (len(flow.code) + len(flow.generator.columns))
@@ -71,12 +69,12 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         noise=network.firing.noise * (sim.dt / network.tau) ** 0.5,
         evenly=_leaks_evenly(network),
     )
-    pace, clocks = loop.Pace(fixed.steps, fixed.spikes_per_step, fixed.effort), new_clock()
+    pace, clocks = Pace(fixed.steps, fixed.spikes_per_step, fixed.effort), new_clock()
 
     def look_after(status: int) -> None:
         if embedding and isinstance(flow, RungeKutta):
             _require_tame(embedding, flow, network, sim, limits, clocks[0], status)
-        diagnosis.require_sound(network, sim, limits, clocks[0], state, status)
+        diagnosis.require_sound(network, sim, limits, clocks[0], state.y, status)
         flush(state.y, state.penalties, state.private, state.slow)
 
     parts = plant, cells, make_rule(network, modes), None, schedule.sample_steps

@@ -4,21 +4,13 @@ A part is a named tuple of arrays and numbers, with the methods of its protocol.
 compiled once for each combination of their types. `clock` is a record of `CLOCK`.
 """
 
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from snnrun.compiling import callable_in_kernels, kernel
 from snnrun.engines.lowrank.recording import record_spike
-from snnrun.engines.lowrank.state import BURST, DONE, FAULT, PAUSED, TAPE_FULL, Tape
-
-
-class Pace(NamedTuple):
-    """The run's steps, the most spikes in one, and how many of both to do in one call."""
-
-    steps: int
-    spikes_per_step: int
-    effort: int
+from snnrun.engines.lowrank.state import BURST, DONE, FAULT, PAUSED, TAPE_FULL, Pace, Tape
 
 
 class Plant(Protocol):

@@ -7,14 +7,12 @@ from snnrun.config.sim import Sim
 from snnrun.engines.lowrank.groups import Groups, group_neurons
 from snnrun.engines.lowrank.modes import ERROR, READOUT, SEEN, SLOW, Modes
 from snnrun.engines.lowrank.sampling import plan_sampling
-from snnrun.engines.lowrank.state import NEVER, Schedule, Settings, State, Tape, Wiring
+from snnrun.engines.lowrank.state import GUARD, NEVER, Schedule, Settings, State, Tape, Wiring
 from snnrun.engines.lowrank.tiles import aligned, from_dense, from_rows
 from snnrun.errors import InputError
 from snnrun.models.coding.firing import CROWDED_STEPS
 from snnrun.models.coding.network import LinearNetwork
 
-# A voltage that reaches threshold exactly must not pass it by rounding.
-_GUARD = 1 + 1e-13
 # A step that a piece of the drive splits costs in proportion to its length in time constants.
 _STIFFEST = 100_000
 
@@ -37,7 +35,7 @@ def burst_limit(network: LinearNetwork, limits: Limits) -> int:
     can feed itself, and each of its spikes costs O(Nd).
     """
     usual = 2_000 + 10 * len(network.A) if network.firing.private else 1_000_000
-    return limits.spikes_per_step or usual
+    return min(limits.spikes_per_step or usual, NEVER)
 
 
 def make_settings(
@@ -60,7 +58,7 @@ def make_settings(
         cap=min(firing.spike_cap or NEVER, NEVER),
         refractory=int(firing.refractory and steps_until(firing.refractory, sim.dt)[0]),
         delay=int(firing.delay and steps_until(firing.delay, sim.dt)[0]),
-        spikes_per_step=min(burst_limit(network, limits), NEVER),
+        spikes_per_step=burst_limit(network, limits),
         effort=effort,
         crowded=CROWDED_STEPS,
         leap=leap,
@@ -76,7 +74,7 @@ def make_wiring(network: LinearNetwork, *, grouped: bool) -> Wiring:
     """Return the network's connections, none of them N×N."""
     firing, (d, N) = network.firing, network.D.shape
     lengths = np.einsum("ij,ij->j", network.D, network.D)
-    halves = np.where(lengths > 0, (lengths + (firing.mu + firing.nu)) * (_GUARD / 2), np.inf)
+    halves = np.where(lengths > 0, (lengths + (firing.mu + firing.nu)) * (GUARD / 2), np.inf)
     # Any other rule, and any random draw, goes through the neurons in their own order.
     orderless = firing.spike_rule == "greedy" and not firing.private
     groups = group_neurons(network.D.T, halves, grouped and orderless)
@@ -128,7 +126,7 @@ def make_schedule(network: LinearNetwork, modes: Modes, sim: Sim, groups: Groups
         loss_neurons = np.argsort(lifetimes)[: np.isfinite(lifetimes).sum()]
         loss_steps = np.maximum(steps_until(lifetimes[loss_neurons], sim.dt)[0], 1)
     return Schedule(
-        np.append(plan_sampling(sim).steps, NEVER),
+        plan_sampling(sim).steps,
         np.append(np.maximum(piece_steps, 1), NEVER),
         piece_lags,
         np.array(signal.states[1:], order="C"),
@@ -174,18 +172,18 @@ def make_state(network: LinearNetwork, modes: Modes, wiring: Wiring) -> State:
     )
 
 
-def make_tape(network: LinearNetwork, sim: Sim, limits: Limits, groups: Groups, width: int) -> Tape:
+def make_tape(network: LinearNetwork, sim: Sim, limits: Limits, width: int) -> Tape:
     """Return room for the samples of the first `width` entries of y, and for the first spikes."""
     N = network.D.shape[1]
     neurons = sim.recorded_neurons(N if network.shares is None else 0)
     sampling = plan_sampling(sim)
     samples, rows = len(sampling.samples), len(sampling.steps)
     limits.require("values", samples * (width + len(neurons)), "sim.samples", "recorded numbers")
-    room = min(max(2**16, 2 * N), limits.spikes + N + 1)
+    room = min(max(2**14, 2 * N), limits.spikes + N + 1)
     return Tape(
         np.empty((rows, width)),
         np.empty(rows),
-        groups.places(neurons),
+        neurons,
         sampling.voltage_rows,
         np.empty((samples, len(neurons))),
         np.empty(room, np.int64),

@@ -5,7 +5,7 @@ import numpy as np
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.engines.lowrank.assembly import burst_limit
-from snnrun.engines.lowrank.state import BURST, FAULT, State
+from snnrun.engines.lowrank.state import BURST, FAULT
 from snnrun.errors import RunError
 from snnrun.models.coding.firing import CALM
 from snnrun.models.coding.network import LinearNetwork
@@ -17,11 +17,11 @@ _PATIENCE = 5e8
 
 
 def require_sound(
-    network: LinearNetwork, sim: Sim, limits: Limits, clock: np.void, state: State, status: int
+    network: LinearNetwork, sim: Sim, limits: Limits, clock: np.void, y: np.ndarray, status: int
 ) -> None:
     """Stop a run that has overflowed or passed a limit on its spikes."""
     when = f"by time {clock['step'] * sim.dt:g}"
-    if status == FAULT or not np.abs(state.y).max() + clock["error_sum"] ** 0.5 < _LARGEST:
+    if status == FAULT or not np.abs(y).max() + clock["error_sum"] ** 0.5 < _LARGEST:
         raise RunError(f"The state overflowed {when}. {_cause(network, sim)}.")
     spikes, limit = int(clock["spikes"]), limits.spikes
     # Where each spike is costly, waiting for the limit itself would feel like a hang.

@@ -57,12 +57,14 @@ def keep_going(
     look_after: Callable[[int], None],
     limits: Limits,
     monitor: Monitor,
+    steady: bool = False,
 ) -> Ran:
     """Run ``loop(settings, clocks, *given, tape)`` to its end.
 
-    `look_after` gets the reason for each stop, and must raise if the run cannot go on.
+    `look_after` gets the reason for each stop, and must raise if the run cannot go on. For
+    `steady`, see `compiled`.
     """
-    run, compiling = compiled(loop, settings, clocks, *given, tape)
+    run, compiling = compiled(loop, settings, clocks, *given, tape, steady=steady)
     clock, looping = clocks[0], 0.0
     while True:
         looping -= time.perf_counter()

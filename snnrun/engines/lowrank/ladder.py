@@ -19,7 +19,7 @@ from snnrun.engines.lowrank.state import Settings, State
 from snnrun.engines.lowrank.tiles import Tiles
 
 # The ladder ends where the bound on Pⁿ has grown by this much: past it, it would be too loose.
-_MOST_GROWTH = 2.0
+MOST_GROWTH = 2.0
 # Blocks with up to this many entries in all get hexadecimal digits, and larger ones binary.
 _SMALL = 2_000
 
@@ -81,7 +81,7 @@ def build_ladder(modes: Modes, dt: float, steps: int) -> Ladder:
     while horizon < steps:
         P = identity + F[top]
         wider = np.maximum(envelope, np.abs(P) @ envelope)
-        if not wider.diagonal(axis1=1, axis2=2).max() <= _MOST_GROWTH:
+        if not wider.diagonal(axis1=1, axis2=2).max() <= MOST_GROWTH:
             break
         old, new = slice(first, top + 1), slice(top + 1, 2 * top + 2 - first)
         F[new] = F[old] + F[top] + F[old] @ F[top]

@@ -13,11 +13,21 @@ DONE, PAUSED, TAPE_FULL, BURST, FAULT = range(5)
 # The spikes that the steady-state metrics leave out.
 TRANSIENT_SPIKES = 5
 
+# A voltage that reaches threshold exactly must not pass it by rounding.
+GUARD = 1 + 1e-13
 # Voltages that differ by less than this share are tied, whatever rounding made of them.
 TIE = 1e-11
 # Bounding a jump costs about this many steps. After a shorter one, `leap` walks for a while.
 SHORTEST_JUMP = 3
 WALK = 64
+
+
+class Pace(NamedTuple):
+    """The run's steps, the most spikes in one, and how many of both to do in one call."""
+
+    steps: int
+    spikes_per_step: int
+    effort: int
 
 
 class Settings(NamedTuple):
@@ -90,7 +100,7 @@ class Wiring(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """The events known beforehand. Each list of steps ends in `NEVER`.
+    """The events known beforehand. The steps of pieces and losses end in `NEVER`.
 
     Piece i of the drive starts `piece_lags[i]` before the end of step `piece_steps[i]`, with
     the state `piece_states[i]`. `feedthrough` (d, q) passes its jump on to w and e.

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import snnrun
-from snnrun.engines.linear import compact, driver
+from snnrun.engines.linear import driver, registers
 from snnrun.engines.lowrank import driving, groups
 from snnrun.engines.lowrank.ladder import build_ladder
 from snnrun.engines.lowrank.modes import split_modes
@@ -63,7 +63,7 @@ def test_engines_agree_over_millions_of_steps():
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("small", [True, False], ids=["compact", "general"])
 def test_leap_sees_a_grazing_crossing(monkeypatch, margin, sign, small):
-    monkeypatch.setattr(compact, "fits", lambda *_: small)
+    monkeypatch.setattr(registers, "fits", lambda *_: small)
     # v = k·sin ξ peaks just above or just below threshold.
     drive = {"kind": "rotating", "k": 0.5 + sign * margin, "omega": 1}
     network = snnrun.build(
@@ -286,9 +286,9 @@ def test_the_compact_loop_is_the_general_one(engine, seed, d, N, constant):
     drive = {"kind": "constant" if constant else "rotating", "k": 10 ** rng.uniform(0, 3)}
     arguments = {"x0": rng.standard_normal(d), "drive": drive, "model": "pcf", "dt": 1e-3, "T": 5}
     network = snnrun.build(A, D=D, settings={"sim.engine": engine, "sim.samples": 9}, **arguments)
-    assert compact.fits(network._built, split_modes(network._built))
+    assert registers.fits(network._built)
     small = snnrun.simulate(network)
-    with mock.patch.object(compact, "fits", return_value=False):
+    with mock.patch.object(registers, "fits", return_value=False):
         general = snnrun.simulate(network)
     assert spikes(small) == spikes(general)
     assert small.warnings == general.warnings
