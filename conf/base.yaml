@@ -2,6 +2,7 @@
 defaults:
   - _self_
   - system: leaky
+  - task: track
   - drive: rotating
   - decoder: random
   - sim: fine
@@ -22,6 +23,8 @@ system:
   E: null
   x0: null
   tau_s: null
+  process_noise: null
+  sensor_noise: null
 drive:
   k: 1.0
 decoder:

@@ -1,4 +1,4 @@
-# A damped mass on a stiffening spring, pushed by one command, for the networks that learn
+# A damped mass on a stiffening spring, pushed by one command
 kind: duffing
 alpha: 0.5
 beta: 2.0

@@ -1,4 +1,4 @@
-# The chaotic Lorenz system, centred on the origin, for the networks that learn
+# The chaotic Lorenz system, centred on the origin
 kind: lorenz
 sigma: 10.0
 rho: 28.0

@@ -11,7 +11,7 @@ from snnrun.files.text import read_text
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-SECTION_GROUPS = ("model", "system", "drive", "decoder", "sim")
+SECTION_GROUPS = ("model", "system", "task", "drive", "decoder", "sim")
 GROUPS = ("experiment", *SECTION_GROUPS, "sweep")
 SUFFIXES = (".yaml", ".yml", ".YAML", ".YML")
 

@@ -5,8 +5,9 @@ from typing import TypeVar, cast
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.errors import InputError
+from snnrun.models.coding import loop_metrics, verdict
 from snnrun.models.coding import metrics as coding
-from snnrun.models.coding import verdict
+from snnrun.models.coding.loops import LoopNetwork
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.coding.weights import dense_weights, kept_arrays
 from snnrun.models.family import COMMON_METRICS, Blueprint, Family, Metric, Monitor, Recording
@@ -74,6 +75,15 @@ class _Coding(Family[LinearNetwork]):
 
 
 register_family(LinearNetwork, _Coding())
+
+
+class _Loops(Family[LoopNetwork]):
+    judge, weights = staticmethod(loop_metrics.judge), staticmethod(dense_weights)
+    metrics, measure = loop_metrics.METRICS, staticmethod(loop_metrics.measure)
+    simulate = staticmethod(_Coding().simulate)
+
+
+register_family(LoopNetwork, _Loops())
 
 
 class _Learners(Family[LearningNetwork]):

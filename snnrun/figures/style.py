@@ -78,3 +78,9 @@ def time_unit(run: Run) -> str:
 def rate_unit(run: Run) -> str:
     """Return the unit of the run's rates."""
     return _RATES.get(run.summary.get("time_unit", ""), "spikes per unit of time")
+
+
+def state_label(run: Run, i: int) -> str:
+    """Return the label of a state's axis, by its name if it has one."""
+    names = run.config["system"].get("states")
+    return f"{plain(names[i])} (its own units)" if names else f"$x_{{{i}}}$ (units of $x$)"

@@ -11,7 +11,7 @@ from snnrun.config.sweeps import grid
 from snnrun.design import timing
 from snnrun.design.automatic import PREDICTIONS
 from snnrun.errors import InputError
-from snnrun.models.coding.designed import pilot_of
+from snnrun.models.coding.wrapping import any_pilot
 from snnrun.models.family import Blueprint
 from snnrun.models.registry import file_keys, find_model
 from snnrun.models.spec import read_spec
@@ -35,7 +35,7 @@ def choose(config: Mapping[str, Any]) -> _Chosen:
         if isinstance(spec.drive, Recorded) and spec.drive.time_zero == "first":
             chosen["drive.time_zero"] = "first"
     if "system.tau_s" in open_keys:
-        chosen["system.tau_s"] = tau = timing.suited_tau(pilot_of(spec))
+        chosen["system.tau_s"] = tau = timing.suited_tau(any_pilot(spec))
         spec = replace(spec, system=replace(spec.system, tau_s=tau))
     if "sim.dt" in open_keys:
         chosen["sim.dt"] = find_model(spec.model).build(spec).suited_step(spec)

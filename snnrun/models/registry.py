@@ -12,7 +12,7 @@ from snnrun.design import decoders
 from snnrun.errors import InputError
 from snnrun.models.family import Blueprint
 from snnrun.models.spec import Spec
-from snnrun.systems import drives, kinds
+from snnrun.systems import drives, kinds, tasks
 
 _Builder = TypeVar("_Builder", bound=Callable[[Spec, Any], Blueprint])
 
@@ -26,10 +26,22 @@ class Model:
     plots: tuple[str, ...]
     time_unit: str
     ignores: tuple[str, ...]
+    takes_tasks: bool
 
     def read_options(self, spec: Spec) -> Any:
         """Check the spec's ``model`` section."""
+        if not (self.takes_tasks or isinstance(spec.task, tasks.Track)):
+            raise InputError(
+                "task",
+                f"must be track for model={spec.model}. Choose selfcoupled, gapjunction or pcf.",
+            )
         return checks.read(self.options, spec.options, "model")
+
+    def usual_plots(self, spec: Spec) -> tuple[str, ...]:
+        """Return the figures of a single run."""
+        if isinstance(spec.task, tasks.Estimate):
+            return ("beside_ideal",)
+        return ("trajectory", "orbit") if self.takes_tasks and spec.system.equations else self.plots
 
     def build(self, spec: Spec) -> Blueprint:
         """Return the network that `spec` describes."""
@@ -46,6 +58,7 @@ def register_model(
     plots: tuple[str, ...] = ("trajectory",),
     time_unit: str = "",
     ignores: tuple[str, ...] = (),
+    takes_tasks: bool = False,
 ) -> Callable[[_Builder], _Builder]:
     """Register a function ``(spec, options) -> network`` as the model `name`.
 
@@ -59,10 +72,12 @@ def register_model(
         ``"ms"`` or ``"s"``, for a model whose time is not in units of τ_s.
     ignores
         Which of ``system``, ``drive`` and ``decoder`` the model does not read.
+    takes_tasks
+        Whether the builder is wrapped by `for_any_system`, and so estimates and controls too.
     """
 
     def register(builder: _Builder) -> _Builder:
-        _MODELS[name] = Model(builder, options, plots, time_unit, ignores)
+        _MODELS[name] = Model(builder, options, plots, time_unit, ignores, takes_tasks)
         return builder
 
     return register
@@ -102,6 +117,7 @@ def file_keys() -> FileKeys:
         "system.A": system.pop("system.A"),
         **system,
         **declared_files("decoder", decoders.KINDS.values()),
+        **declared_files("task", tasks.KINDS.values()),
         **declared_files("drive", drives.KINDS.values()),
         **declared_files("model", (model.options for model in packaged_models().values())),
     }

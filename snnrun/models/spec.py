@@ -14,17 +14,28 @@ from snnrun.config.sharing import shared
 from snnrun.config.sim import Sim
 from snnrun.config.streams import random_stream
 from snnrun.design import decoders
+from snnrun.design.pilot import Pilot
 from snnrun.errors import InputError
 from snnrun.files.notes import Notes
 from snnrun.models.reading import read_inputs
 from snnrun.systems import drives
+from snnrun.systems import drives, tasks
 from snnrun.systems.kinds import read_system
 from snnrun.systems.signals import Signal, build_signal
 from snnrun.systems.system import System
 
 SECTIONS = (
-    "model", "system", "drive", "decoder", "sim", "seed", "sweep", "output", "limits", "vars"
+    "model", "system", "task", "drive", "decoder", "sim", "seed", "sweep", "output", "limits",
+    "vars",
 )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """What a linear system cannot tell: the true `pilot`, and whether it has `modes` that last."""
+
+    pilot: Callable[[], Pilot]
+    modes: bool
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,8 @@ class Spec:
         The model's name, and the rest of its section, which the model itself checks.
     notes
         What was read from files, and the doubts about it.
+    stand_in
+        Set where `system` is only the linear part of what the network is for.
     """
 
     model: str
@@ -48,6 +61,8 @@ class Spec:
     limits: Limits
     seed: int
     notes: Notes = field(default_factory=Notes, compare=False)
+    task: tasks.Task = field(default_factory=tasks.Track)
+    stand_in: StandIn | None = None
 
     def stream(self, name: str) -> np.random.Generator:
         """Return the random numbers for one purpose, such as ``"decoder"`` or ``"noise"``."""
@@ -55,11 +70,11 @@ class Spec:
 
     def linear_system(self) -> System:
         """Return the system, for a model that can only follow a linear one."""
-        if self.system.terms:
+        if self.system.equations:
             raise InputError(
                 "system",
                 f"is nonlinear, which model={self.model} cannot follow. "
-                "Choose a linear system, or a model that learns.",
+                "Choose a linear system, or selfcoupled, gapjunction, pcf, follow or kashyap.",
             )
         return self.system
 
@@ -112,4 +127,5 @@ def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:
         limits=limits,
         seed=seed,
         notes=noted,
+        task=checks.read_kind(tasks.KINDS, config.get("task") or {"kind": "track"}, "task"),
     )

@@ -136,7 +136,7 @@ def _facts(config: Mapping[str, Any], points: Sequence[Point]) -> dict[str, Any]
     with suppress(InputError):
         spec, model = check_any(points)
         facts["time_unit"] = model.time_unit or ("s" if spec.system.tau_s else "tau_s")
-        facts["plots"] = ["sweep"] if read_sweep(config).axes else list(model.plots)
+        facts["plots"] = ["sweep"] if read_sweep(config).axes else list(model.usual_plots(spec))
     return facts
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from snnrun.analysis.seeds import over_seeds
+from snnrun.config import tree
 from snnrun.errors import Unsuited
 from snnrun.runs.outcomes import OK
 from snnrun.runs.reader import Run, as_frame
@@ -36,3 +37,9 @@ def seed_means(
     """Return the mean and the interval of each metric, and the mean spike count, over the seeds."""
     table = as_frame(over_seeds(rows, axes, [*metrics, "n_spikes"]), list(axes))
     return table.drop(columns=["n_seeds", "n_spikes_ci_low", "n_spikes_ci_high"])
+
+
+def loss_times(run: Run, number: int) -> list[float]:
+    """Return the times at which one point loses neurons."""
+    losses = tree.get(run.points[number].config, "model.losses") or ()
+    return [float(loss["time"]) for loss in losses]

@@ -109,3 +109,22 @@ KINDS: dict[str, type[Drive]] = {
     "noise": Noise,
     "file": Recorded,
 }
+
+
+def stated_width(drive: Drive) -> int | None:
+    """Return how many entries a drive is written with, or None if it suits any number."""
+    match drive:
+        case Constant() if drive.direction is not None:
+            return len(drive.direction)
+        case Steps():
+            return _per_row(drive.values, len(drive.times))
+        case Sines():
+            waves = len(drive.omegas)
+            return waves if drive.amplitudes is None else _per_row(drive.amplitudes, waves)
+        case Recorded():
+            return drive.table.shape[1] - 1
+    return None
+
+
+def _per_row(values: np.ndarray, rows: int) -> int:
+    return values.shape[1] if values.ndim == 2 else values.size // rows

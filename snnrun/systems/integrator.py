@@ -7,6 +7,7 @@ import numpy as np
 
 from snnrun.compiling import kernel, prepare
 from snnrun.errors import InputError, RunError
+from snnrun.systems.machine import execute
 from snnrun.systems.system import System
 
 # The most that the linear part may turn or decay in one Runge-Kutta step.
@@ -33,36 +34,41 @@ class Integrator:
     """
 
     def __init__(self, target: System, dt: float) -> None:
-        self.x = np.array(target.x0, float)
-        coefficients = np.zeros((len(self.x), len(target.terms)))
-        for j, term in enumerate(target.terms):
-            coefficients[term.row, j] = term.coefficient
-        linear = np.hstack([target.A, target.B, coefficients]).astype(float, order="C")
-        terms = np.zeros(linear.shape[1])
+        self.x, self._equations = np.array(target.x0, float), target.equations
         self._kernel: Callable[..., None]
         self._fixed: tuple[object, ...]
-        if target.terms:
-            substeps = substeps_for(dt, np.abs(target.A).sum(axis=1).max())
-            powers, slopes = (
-                np.array([term.powers for term in target.terms], np.int64),
-                np.zeros((2, len(self.x))),
+        self._dt, self._steps = dt, 0
+        if target.equations:
+            # The built-in systems keep the bound that their published runs were made with.
+            typed = target.kind == "equations"
+            substeps = substeps_for(
+                dt, target.speed if typed else np.abs(target.A).sum(axis=1).max()
             )
-            self._kernel = _runge_kutta
-            self._fixed = (linear, powers, terms, slopes, dt / substeps, substeps)
+            code, registers, outputs = target.equations.program
+            self._kernel, slopes = _runge_kutta, np.zeros((2, len(self.x)))
+            self._fixed = (code, registers.copy(), outputs, slopes, dt / substeps, substeps)
         else:
-            self._kernel, self._fixed = _flow, (target.flow(dt), terms)
+            self._kernel, self._fixed = _flow, (target.flow(dt), np.zeros(sum(target.B.shape)))
         prepare(self._kernel, self.x, np.zeros((2, 2)), np.zeros((2, 2)), *self._fixed)
 
     def advance(self, command: np.ndarray) -> np.ndarray:
         """Take a step for each row of `command`, and return the state after each."""
-        path = np.empty((len(command), len(self.x)))
+        before, path = self.x.copy(), np.empty((len(command), len(self.x)))
         self._kernel(self.x, command, path, *self._fixed)
-        if not np.isfinite(self.x).all():
+        if np.isfinite(self.x).all():
+            self._steps += len(path)
+            return path
+        if not self._equations:
             raise RunError(
-                "The target grew past all bounds. Give a stable system, a weaker command or, "
-                "if the system is nonlinear and fast, a shorter sim.dt."
+                "The target grew past all bounds. Give a stable system, or a weaker command."
             )
-        return path
+        sound = int(np.isfinite(path).all(axis=1).argmin())
+        raise RunError(
+            f"The target grew past all bounds or left its equations' domain at time "
+            f"{(self._steps + sound) * self._dt:g}, from "
+            f"{self._equations.named(path[sound - 1] if sound else before)}. Check the equations "
+            "and system.x0, weaken the input or, if the system is fast there, shorten sim.dt."
+        )
 
 
 @kernel()
@@ -79,31 +85,14 @@ def _flow(
             x[i] = path[step, i] = total
 
 
-@kernel(inline=True)
-def _slope(linear: np.ndarray, powers: np.ndarray, terms: np.ndarray, slopes: np.ndarray) -> None:
-    """Put ẋ into ``slopes[0]``, given x and c at the start of `terms`."""
-    first = terms.size - powers.shape[0]
-    for j in range(powers.shape[0]):
-        product = 1.0
-        for i in range(powers.shape[1]):
-            for _ in range(powers[j, i]):
-                product *= terms[i]
-        terms[first + j] = product
-    for i in range(linear.shape[0]):
-        total = 0.0
-        for j in range(terms.size):
-            total += linear[i, j] * terms[j]
-        slopes[0, i] = total
-
-
 @kernel()
 def _runge_kutta(
     x: np.ndarray,
     command: np.ndarray,
     path: np.ndarray,
-    linear: np.ndarray,
-    powers: np.ndarray,
+    code: np.ndarray,
     terms: np.ndarray,
+    outputs: np.ndarray,
     slopes: np.ndarray,
     h: float,
     substeps: int,
@@ -116,7 +105,9 @@ def _runge_kutta(
             for i in range(d):
                 terms[i], slopes[1, i] = x[i], 0.0
             for weight, ahead in ((1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)):
-                _slope(linear, powers, terms, slopes)
+                execute(code, terms)
+                for i in range(d):
+                    slopes[0, i] = terms[outputs[i]]
                 for i in range(d):
                     slopes[1, i] += weight * slopes[0, i]
                     terms[i] = x[i] + ahead * h * slopes[0, i]

@@ -9,12 +9,16 @@ import numpy as np
 
 from snnrun.config import checks, tree
 from snnrun.config.checks import array, count, matrix, number, option, positive, shape_of, vector
+from snnrun.config import checks
+from snnrun.config.checks import array, count, matrix, number, option, shape_of, vector
 from snnrun.config.inputs import Reading
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
 from snnrun.files.arrays import MatrixReader, read_variables
-from snnrun.systems.nonlinear import NONLINEAR_KINDS, NonlinearKind
+from snnrun.systems.nonlinear import NONLINEAR_KINDS
+from snnrun.systems.shared import Kind
 from snnrun.systems.system import System
+from snnrun.systems.typed import Typed
 
 _MATRICES = ("A", "B", "C", "D", "E", "x0")
 
@@ -39,6 +43,9 @@ def stated_sizes(config: Mapping[str, Any]) -> tuple[int | None, int | None]:
     """Return d and m, as far as a config tells them before it is checked."""
     section = config.get("system")
     section = _unpacked(section) if isinstance(section, Mapping) else {}
+    if isinstance(states := section.get("states"), list):
+        inputs = section.get("inputs")
+        return len(states), max(len(inputs), 1) if isinstance(inputs, list) else 1
     A, B = section.get("A"), section.get("B")
     if not isinstance(A, list | np.ndarray):
         return None, None
@@ -54,20 +61,17 @@ def matrix_file(symbol: str) -> Reading:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Linear:
+class _Linear(Kind):
     """What every linear kind of system has beside A."""
 
     B: np.ndarray | None = option(array, None, file=matrix_file("B"))
-    C: np.ndarray | None = option(matrix, None, file=lambda config: MatrixReader("C", None))
-    D: np.ndarray | None = option(array, None, file=lambda config: MatrixReader("D", None))
     E: np.ndarray | None = option(matrix, None, file=matrix_file("E"))
     x0: np.ndarray | None = option(vector, None, file=matrix_file("x0"))
-    tau_s: float | None = option(positive, None)
 
     def dynamics(self, limits: Limits, rng: np.random.Generator) -> np.ndarray:
         raise NotImplementedError
 
-    def complete(self, limits: Limits, rng: np.random.Generator) -> System:
+    def bare(self, limits: Limits, rng: np.random.Generator) -> System:
         A = self.dynamics(limits, rng)
         d = len(A)
         B = np.eye(d) if self.B is None else self.B
@@ -88,31 +92,9 @@ class _Linear:
                 f"has {len(x0)} entries, but system.A is {shape_of(A)}. "
                 f"Give it {d}, or null to start at zero.",
             )
-        C, D = self._outputs(A, B)
         if self.E is not None:
             A, B = _solved(self.E, A, B)
-        return System(A, B, x0, self.tau_s, C=C, D=D)
-
-    def _outputs(self, A: np.ndarray, B: np.ndarray) -> tuple[np.ndarray | None, np.ndarray | None]:
-        (d, m), C, D = B.shape, self.C, self.D
-        if C is not None and C.shape[1] != d:
-            raise InputError(
-                "system.C",
-                f"is {shape_of(C)}, but system.A is {shape_of(A)}. "
-                f"Give it {d} columns, and a row for each output.",
-            )
-        # MATLAB lets one zero stand for a D of any shape.
-        if D is None or (not D.any() and (D.size == 1 or C is None)):
-            return C, None
-        if C is None:
-            raise InputError("system.D", "is given without system.C. Give C too, or leave D out.")
-        if D.shape != (len(C), m) and not (D.ndim < 2 and D.size == len(C) * m == max(len(C), m)):
-            raise InputError(
-                "system.D",
-                f"is {shape_of(np.atleast_2d(D))}, but C is {shape_of(C)} and B is {shape_of(B)}. "
-                f"Make it {len(C)}×{m}: a row for each output, and a column for each input.",
-            )
-        return C, D.reshape(len(C), m)
+        return System(A, B, x0)
 
 
 def _solved(E: np.ndarray, A: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -163,9 +145,10 @@ class _Drawn(_Linear):
         return A - (modes.max() + self.margin) * np.eye(self.d)
 
 
-KINDS: dict[str, type[_Linear | NonlinearKind]] = {
+KINDS: dict[str, type[Kind]] = {
     "linear": _Given,
     "random": _Drawn,
+    "equations": Typed,
     **NONLINEAR_KINDS,
 }
 

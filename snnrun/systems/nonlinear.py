@@ -1,21 +1,47 @@
-"""Nonlinear kinds of ``system``, which only the learning networks can follow.
+"""The built-in nonlinear kinds of ``system``.
 
 Time is in seconds. Each kind is ẋ = Ax + Bc plus a few products of the state's entries.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from snnrun.config.checks import non_negative, number, option, positive, vector
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
-from snnrun.systems.system import System, Term
+from snnrun.systems.equations import Equations
+from snnrun.systems.program import Assembler, Value
+from snnrun.systems.shared import Kind
+from snnrun.systems.system import System
+
+
+class Term(NamedTuple):
+    """``coefficient``·Πᵢ xᵢ^``powers[i]``, added to the derivative of entry `row`."""
+
+    row: int
+    coefficient: float
+    powers: tuple[int, ...]
+
+
+def polynomial(A: np.ndarray, B: np.ndarray, terms: list[Term]) -> Equations:
+    """Return Ax + Bc plus `terms`. Chaos would show any change in the order of these operations."""
+    write = Assembler(len(A) + B.shape[1])
+    rows: list[Value] = [0.0] * len(A)
+    for i, row in enumerate(np.hstack([A, B]).astype(float).tolist()):
+        for coefficient, argument in zip(row, write.arguments, strict=True):
+            rows[i] = write("muladd", coefficient, argument, rows[i])
+    for term in terms:
+        product: Value = 1.0
+        for state in np.repeat(np.arange(len(A)), term.powers):
+            product = write("multiply", product, write.arguments[state])
+        rows[term.row] = write("muladd", term.coefficient, product, rows[term.row])
+    return Equations(write, tuple(rows), tuple(f"x_{i}" for i in range(len(A))))
 
 
 @dataclass(frozen=True, kw_only=True)
-class NonlinearKind:
+class NonlinearKind(Kind):
     """What the kinds share. Without `x0`, a kind begins at its own `start`."""
 
     start: ClassVar[tuple[float, ...]]
@@ -30,11 +56,10 @@ class NonlinearKind:
                 f"Give {len(self.start)}, or null.",
             )
 
-    def complete(self, limits: Limits, rng: np.random.Generator) -> System:
+    def bare(self, limits: Limits, rng: np.random.Generator) -> System:
         A, B, terms = self.equations()
-        return System(
-            A, B, np.array(self.start) if self.x0 is None else self.x0, None, tuple(terms)
-        )
+        x0 = np.array(self.start) if self.x0 is None else self.x0
+        return System(A, B, x0, equations=polynomial(A, B, terms))
 
     def equations(self) -> tuple[np.ndarray, np.ndarray, list[Term]]:
         """Return A of shape (d, d), B of shape (d, m), and the remaining terms."""

@@ -1,5 +1,6 @@
 """Compose presets and overrides into a plain, resolved config."""
 
+import re
 import copy
 from collections.abc import Sequence
 from contextlib import suppress
@@ -260,6 +261,10 @@ def for_hydra(overrides: Sequence[str]) -> list[str]:
 def as_typed(override: str) -> str:
     """Return an override in Hydra's grammar, which has no accents, brackets or minus sign."""
     key, equals, value = override.partition("=")
+    if key == "system.equations" and re.fullmatch(r"\[[^'\"\]]+\]", value):
+        return f"{key}={_each_quoted(value[1:-1])}"
+    if key.startswith("system.params."):
+        return f"++{override}"  # The user names these, so no preset can list them.
     if value.isascii() and not set(value) & set("()=&;#!~<>"):
         return override
     numbers = f"{key}{equals}{value.replace('−', '-')}"
@@ -269,3 +274,12 @@ def as_typed(override: str) -> str:
     if value[:1] in "[{'\"" or "'" in value:
         return override
     return f"{key}='{value}'"
+
+
+def _each_quoted(expressions: str) -> str:
+    """Return a list of expressions in quotes. A comma inside brackets is a function's."""
+    depth, text = 0, ""
+    for character in expressions:
+        depth += (character == "(") - (character == ")")
+        text += "','" if character == "," and not depth else character
+    return f"['{text}']"

@@ -100,7 +100,7 @@ class PresetSource(ConfigSource):
         if (
             primary
             and "defaults" not in data
-            and not {*presets.SECTION_GROUPS, "limits"} <= set(data)
+            and not {*presets.SECTION_GROUPS, "limits"} <= {*data, "task"}
         ):
             data = {"defaults": ["base", "_self_"], **data}
         return data

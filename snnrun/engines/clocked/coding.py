@@ -20,7 +20,7 @@ from snnrun.engines.lowrank.ladder import Ladder, build_ladder
 from snnrun.engines.lowrank.modes import split_modes
 from snnrun.engines.lowrank.results import results_of, totals_of
 from snnrun.engines.lowrank.sampling import plan_sampling
-from snnrun.engines.lowrank.state import BURST, FAULT, Pace
+from snnrun.engines.lowrank.state import BURST, FAULT, Pace, Tape
 from snnrun.engines.lowrank.voltages import fading_over
 from snnrun.errors import InputError, RunError
 from snnrun.models.coding.network import LinearNetwork
@@ -71,11 +71,15 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
     )
     pace, clocks = Pace(fixed.steps, fixed.spikes_per_step, fixed.effort), new_clock()
 
-    def look_after(status: int) -> None:
+    def look_after(status: int) -> bool:
+        if status == FAULT and len(instruments.bounds) and np.isfinite(state.y).all():
+            _end_early(clocks[0], tape)
+            return True
         if embedding and isinstance(flow, RungeKutta):
             _require_tame(embedding, flow, network, sim, limits, clocks[0], status)
         diagnosis.require_sound(network, sim, limits, clocks[0], state.y, status)
         flush(state.y, state.penalties, state.private, state.slow)
+        return False
 
     parts = plant, cells, make_rule(network, modes), None, schedule.sample_steps
     ran = keep_going(loop.run, pace, clocks, parts, tape, look_after, limits, monitor)
@@ -85,7 +89,7 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         sampling = plan_sampling(sim)
         arrays |= embedding.records(tape.states[sampling.samples])
         probes |= embedding.records(tape.states[sampling.probes])
-        totals |= embedding.readings(instruments, sim.steps)
+        totals |= embedding.readings(instruments, int(clocks[0]["step"]))
     return Recording(
         # Voltage noise and Poisson firing have always been reported as `step`, which they do.
         engine="clocked" if embedding or sim.engine == "clocked" else "step",
@@ -95,6 +99,14 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         seconds=ran.looping,
         setup_seconds=time.perf_counter() - started - ran.compiling - ran.looping,
     )
+
+
+def _end_early(clock: np.void, tape: Tape) -> None:
+    """Leave NaN in the samples that the run did not reach."""
+    first, rows = clock["sample"], tape.voltage_rows[clock["sample"] :]
+    tape.states[first:] = tape.voltages[rows[rows >= 0]] = np.nan
+    tape.error_sums[first:] = clock["error_sum"] + clock["interval_sum"]
+    clock["step"] = max(clock["step"], 1)
 
 
 def _refuse_to_leap(network: LinearNetwork, sim: Sim) -> None:

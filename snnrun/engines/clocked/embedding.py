@@ -75,7 +75,12 @@ class Embedding:
         kept = aligned(self.modes.size)
         kept[: self.modes.size] = ~((1 - around.kept) @ self._to_v != 0)
         gauges = np.vstack([around.linear[:0], *around.gauges.values()]) @ self._to_v
-        return make_instruments(self._network.seed, kept, self._to_y @ around.shocks, gauges)
+        made = make_instruments(self._network.seed, kept, self._to_y @ around.shocks, gauges)
+        if around.bounds is None:
+            return made
+        bounds, further = aligned(self.modes.size, np.inf), len(around.start)
+        bounds[self.modes.size - further : self.modes.size] = around.bounds[-further:]
+        return made._replace(bounds=bounds)
 
     def records(self, states: np.ndarray) -> dict[str, np.ndarray]:
         """Return the surroundings' arrays, from rows of y."""
@@ -83,7 +88,7 @@ class Embedding:
 
     def readings(self, instruments: Instruments, steps: int) -> dict[str, float]:
         """Return the RMS length of each gauge, and the mean magnitude of its entries."""
-        found, first = {}, 0
+        found, first = {"steps": float(steps)}, 0
         for name, gauge in self._around.gauges.items():
             rows, first = slice(first, first + len(gauge)), first + len(gauge)
             found[f"{name}_rms"] = math.sqrt(instruments.squares[rows].sum() / steps)
@@ -102,4 +107,4 @@ def make_instruments(
     """Return the instruments of these dense matrices over y."""
     draws, rng = np.zeros(shocks.shape[1]), random_stream(seed, "plant")
     sums = aligned(len(gauges)), aligned(len(gauges))
-    return Instruments(kept, from_dense(shocks), draws, rng, from_dense(gauges), *sums)
+    return Instruments(kept, from_dense(shocks), draws, rng, from_dense(gauges), *sums, aligned(0))

@@ -17,7 +17,7 @@ class Plant(Protocol):
     """All that is not a neuron: the input, the target or the plant, and the read-outs."""
 
     def move(self, clock: Any) -> bool:
-        """Leave step `clock.step` for the next, and say whether the state is still finite."""
+        """Leave step `clock.step` for the next, and say whether the state is within bounds."""
 
     def observe(self, clock: Any, tape: Tape) -> None:
         """Record sample `clock.sample`."""

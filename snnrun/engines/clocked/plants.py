@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snnrun.compiling import part
-from snnrun.engines.lanes import WIDTH, load, store, total, zeros
+from snnrun.engines.lanes import WIDTH, above, load, store, total, zeros
 from snnrun.engines.lowrank.motion import Flow, cross_pieces, squared_error
 from snnrun.engines.lowrank.recording import record_state
 from snnrun.engines.lowrank.state import Schedule, Settings, State, Tape
@@ -83,6 +83,7 @@ class Instruments(NamedTuple):
     gauges: Tiles
     squares: np.ndarray
     magnitudes: np.ndarray
+    bounds: np.ndarray
 
 
 class LowRankPlant(NamedTuple):
@@ -107,7 +108,10 @@ class LowRankPlant(NamedTuple):
             cross_pieces(fixed, clock, self.flow, self.schedule, self.state)
         else:
             self.flow.carry(fixed, self.state, fixed.dt)
-        return _finite(y)
+        beyond = 0
+        for tile in range(len(self.instruments.bounds) // WIDTH):
+            beyond |= above(abs(load(y, tile)), load(self.instruments.bounds, tile))
+        return _finite(y) and not beyond
 
     def observe(self, clock: Any, tape: Tape) -> None:
         """Record y."""

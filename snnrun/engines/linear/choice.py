@@ -2,7 +2,8 @@
 
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
-from snnrun.engines.lowrank.ladder import rungs_needed
+from snnrun.engines.linear.registers import BITS
+from snnrun.engines.lowrank.ladder import rungs_for, rungs_needed
 from snnrun.engines.lowrank.modes import Modes
 from snnrun.models.coding.network import LinearNetwork
 
@@ -17,7 +18,17 @@ def leaps(network: LinearNetwork, modes: Modes, sim: Sim, limits: Limits) -> boo
         limits.require("values", entries, "sim.engine", "entries of leap's matrices")
     if sim.engine != "auto":
         return sim.engine == "leap"
-    # Rough costs in nanoseconds.
+    return entries <= limits.values and _pays(network, sim, K, s, rungs)
+
+
+def leaps_in_registers(network: LinearNetwork, sim: Sim) -> bool:
+    """Make the same decision for a network of `compact`, which is one block."""
+    size, rungs = 3 * len(network.A) + len(network.input.G), rungs_for(sim.steps, BITS)
+    return sim.engine == "leap" or (sim.engine == "auto" and _pays(network, sim, 1, size, rungs))
+
+
+def _pays(network: LinearNetwork, sim: Sim, K: int, s: int, rungs: int) -> bool:
+    """Compare rough costs in nanoseconds, for K blocks of s states."""
     set_up = 2e5 + rungs * K * s * s * (20 + s / 4)
-    walking = sim.steps * (25 + (modes.M.size + network.D.size / K) / 6)
-    return entries <= limits.values and set_up < walking / 2
+    walking = sim.steps * (25 + (K * s * s + network.D.size / K) / 6)
+    return set_up < walking / 2

@@ -8,7 +8,7 @@ from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.config.streams import random_stream
 from snnrun.engines.linear import compact, kernel, registers
-from snnrun.engines.linear.choice import leaps
+from snnrun.engines.linear.choice import leaps, leaps_in_registers
 from snnrun.engines.lowrank import diagnosis
 from snnrun.engines.lowrank.assembly import (
     burst_limit,
@@ -55,7 +55,7 @@ def _run_compact(
     tape: Tape,
     monitor: Monitor,
 ) -> tuple[bool, Ran]:
-    leap = sim.engine != "step"
+    leap = leaps_in_registers(network, sim)
     matrices, compiling = registers.make_matrices(network, sim, leap)
     pace = Pace(sim.steps, burst_limit(network, limits), effort_for(120 if leap else 30))
 

@@ -11,7 +11,7 @@ import numpy as np
 from snnrun.compiling import compiled, kernel, part
 from snnrun.config.sim import Sim
 from snnrun.engines.lanes import WIDTH, lane, load, store
-from snnrun.engines.lowrank.ladder import MOST_GROWTH
+from snnrun.engines.lowrank.ladder import MOST_GROWTH, rungs_for
 from snnrun.engines.lowrank.modes import ERROR, READOUT, SEEN
 from snnrun.engines.lowrank.state import GUARD, NEVER
 from snnrun.engines.lowrank.tiles import aligned
@@ -60,7 +60,7 @@ def make_matrices(network: LinearNetwork, sim: Sim, leap: bool) -> tuple[Matrice
     (d, N), signal, Q = network.D.shape, network.input, network.error_weights
     H = signal.H + network.tau * signal.H @ signal.G if network.feedthrough else signal.H
     steps = sim.steps if leap else 1
-    rungs = (-(-steps.bit_length() // BITS) * (2**BITS - 1) + 1) * _SQUARE
+    rungs = (rungs_for(steps, BITS) + 1) * _SQUARE
     room, rest = aligned(2 * rungs + 11 * _SQUARE), 2 * rungs + 10 * _SQUARE
     matrices = Matrices(
         room[:rungs],

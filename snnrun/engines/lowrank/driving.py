@@ -54,14 +54,15 @@ def keep_going(
     clocks: np.ndarray,
     given: tuple[object, ...],
     tape: Tape,
-    look_after: Callable[[int], None],
+    look_after: Callable[[int], bool | None],
     limits: Limits,
     monitor: Monitor,
     steady: bool = False,
 ) -> Ran:
     """Run ``loop(settings, clocks, *given, tape)`` to its end.
 
-    `look_after` gets the reason for each stop, and must raise if the run cannot go on. For
+    `look_after` gets the reason for each stop, and raises if the run cannot go on, or
+    returns True if it is over. For
     `steady`, see `compiled`.
     """
     run, compiling = compiled(loop, settings, clocks, *given, tape, steady=steady)
@@ -70,8 +71,7 @@ def keep_going(
         looping -= time.perf_counter()
         status = run(settings, clocks, *given, tape)
         looping += time.perf_counter()
-        look_after(status)
-        if status == DONE:
+        if look_after(status) or status == DONE:
             break
         if status == TAPE_FULL:
             tape = _longer(tape, limits.spikes + 1)

@@ -62,7 +62,11 @@ class Ladder(NamedTuple):
 
 def rungs_needed(modes: Modes, steps: int) -> int:
     """Return a bound on the number of rungs for jumps of up to `steps`."""
-    bits = _bits(modes)
+    return rungs_for(steps, _bits(modes))
+
+
+def rungs_for(steps: int, bits: int) -> int:
+    """Return the same, for digits of so many `bits`."""
     return -(-steps.bit_length() // bits) * (2**bits - 1)
 
 

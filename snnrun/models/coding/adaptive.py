@@ -111,7 +111,7 @@ def _dimensions(spec: Spec, options: Options) -> tuple[int, str]:
             "model.dimensions",
             f"is {asked}, but the decoder has {fixed}. Leave it out, or use decoder=population.",
         )
-    d = fixed or asked or _width(spec.drive)
+    d = fixed or asked or drives.stated_width(spec.drive) or 2
     owner = "model.dimensions" if asked else "the decoder"
     if isinstance(spec.drive, drives.Rotating) and d != 2:
         raise InputError(
@@ -121,25 +121,6 @@ def _dimensions(spec: Spec, options: Options) -> tuple[int, str]:
         )
     spec.limits.require("dimensions", d, "model.dimensions" if asked else "drive", "dimensions")
     return d, owner
-
-
-def _width(drive: drives.Drive) -> int:
-    """Return how many entries a drive is written with, or 2 if it suits any number."""
-    match drive:
-        case drives.Constant() if drive.direction is not None:
-            return len(drive.direction)
-        case drives.Steps():
-            return _per_row(drive.values, len(drive.times))
-        case drives.Sines():
-            waves = len(drive.omegas)
-            return waves if drive.amplitudes is None else _per_row(drive.amplitudes, waves)
-        case drives.Recorded():
-            return drive.table.shape[1] - 1
-    return 2
-
-
-def _per_row(values: np.ndarray, rows: int) -> int:
-    return values.shape[1] if values.ndim == 2 else values.size // rows
 
 
 def _samples(spec: Spec, stimulus: Signal) -> dict[str, np.ndarray]:

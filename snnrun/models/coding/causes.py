@@ -7,6 +7,7 @@ import numpy as np
 
 from snnrun.design.decoders import Goal
 from snnrun.models.coding.network import LinearNetwork
+from snnrun.models.coding.nonlinear import NonlinearNetwork
 from snnrun.models.family import Recording
 from snnrun.models.spec import Spec
 
@@ -83,6 +84,12 @@ def _evidence(
 
 
 def _unseen(spec: Spec, network: LinearNetwork) -> str:
+    if isinstance(network, NonlinearNetwork) and not network.firing.private:
+        coupling = "" if network.coupled else ", or use model=gapjunction, which has the Jacobian"
+        return (
+            "The estimate has left the target's orbit, by an error that the voltages do not see. "
+            f"On a chaotic system it must in the end. To put that off, {_smaller(spec)}{coupling}."
+        )
     if np.array_equal(network.L, network.A):
         return _stressed(network)
     if np.linalg.matrix_rank(network.D) < len(network.D):
@@ -127,7 +134,7 @@ def _withheld(spec: Spec, network: LinearNetwork, recording: Recording) -> str |
     if firing.refractory:
         return (
             f"The neurons saturate: they cannot fire again within model.refractory="
-            f"{firing.refractory:g}. Shorten that, or {_resized(spec, smaller=False)}."
+            f"{firing.refractory:g}. Shorten that, or {resized(spec, smaller=False)}."
         )
     if firing.spike_rule == "together":
         return (
@@ -140,7 +147,7 @@ def _withheld(spec: Spec, network: LinearNetwork, recording: Recording) -> str |
     return _stressed(network) if firing.private else None
 
 
-def _resized(spec: Spec, *, smaller: bool) -> str:
+def resized(spec: Spec, *, smaller: bool) -> str:
     """Return how to change the spikes' size."""
     goal = spec.decoder
     if isinstance(goal, Goal):
@@ -152,7 +159,7 @@ def _resized(spec: Spec, *, smaller: bool) -> str:
 
 
 def _smaller(spec: Spec) -> str:
-    return _resized(spec, smaller=True)
+    return resized(spec, smaller=True)
 
 
 def _resize(spec: Spec) -> str:

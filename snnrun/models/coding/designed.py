@@ -35,7 +35,10 @@ def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> 
     The layout ``states`` is for networks without that L, in which no mode may be silent.
     """
     system, drive = spec.linear_system(), _drive(spec)
-    pilot, outputs = pilot_of(spec, drive), outputs_of(system, drive)
+    stand_in, outputs = spec.stand_in, outputs_of(system, drive)
+    pilot = stand_in.pilot() if stand_in else pilot_of(spec, drive)
+    if layout == "modes" and stand_in and not stand_in.modes:
+        layout = "states"
     made = design(
         goal,
         pilot,
@@ -45,7 +48,7 @@ def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> 
         A=system.A,
         C=system.C,
         direct=outputs.direct(pilot.t) if outputs else 0.0,
-        all_fire=layout == "states",
+        all_fire=layout == "states" or stand_in is not None,
     )
     A, x0 = made.frame.of(system.A), made.frame.inverse @ system.x0
     return LinearNetwork(

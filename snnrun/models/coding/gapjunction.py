@@ -6,11 +6,13 @@ from snnrun.design.decoders import Goal
 from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, linear_network
+from snnrun.models.coding.wrapping import for_any_system
 from snnrun.models.registry import register_model
 from snnrun.models.spec import Spec
 
 
-@register_model("gapjunction", Firing, plots=("trajectory", "connectivity"))
+@register_model("gapjunction", Firing, plots=("trajectory", "connectivity"), takes_tasks=True)
+@for_any_system(coupled=True)
 def build(spec: Spec, options: Firing) -> LinearNetwork:
     """V̇ = DᵀA(Dᵀ)⁺V + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
     if isinstance(spec.decoder, Goal):

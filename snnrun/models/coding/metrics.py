@@ -56,7 +56,7 @@ def _closed_forms(network: LinearNetwork) -> tuple[float | None, float | None]:
     """
     signal, tau = network.input, network.tau
     constant = len(signal.times) == 1 and not signal.G.any()
-    if not (constant and network.firing.ideal) or network.feedthrough or network.shares is not None:
+    if not (constant and network.firing.ideal) or network.feedthrough or network.restless:
         return None, None
     identity = np.eye(len(network.A))
     if max(np.abs(tau * M + identity).max() for M in (network.A, network.L)) > _TOLERANCE:

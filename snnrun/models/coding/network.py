@@ -2,7 +2,8 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -140,6 +141,15 @@ class LinearNetwork(Blueprint):
         longest = min(1 / (speed or 1e-300), self.firing.refractory or np.inf)
         longest = min(longest, self.firing.delay / 10 or np.inf)
         return suited_step(spec.sim.T, len(self.A), busy, rate, longest)
+
+    def parts(self) -> dict[str, Any]:
+        """Return the fields by name, from which to make a network of a subclass."""
+        return {each.name: getattr(self, each.name) for each in fields(LinearNetwork)}
+
+    def input_of(self, B: np.ndarray, drive: Signal) -> Signal:
+        """Return Bc in the network's coordinates, with the drive's own states left as they are."""
+        B = B if self.basis is None else np.linalg.solve(self.basis, B)
+        return replace(drive, H=B @ drive.H, order=0)
 
     def lifetimes(self) -> np.ndarray:
         """Return the time at which each neuron is lost, or infinity.

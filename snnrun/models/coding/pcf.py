@@ -9,6 +9,7 @@ from snnrun.design.decoders import Goal
 from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, linear_network
+from snnrun.models.coding.wrapping import for_any_system
 from snnrun.models.registry import register_model
 from snnrun.models.spec import Spec
 
@@ -20,7 +21,8 @@ class Options(Firing):
     leak: float = option(non_negative, 1.0)
 
 
-@register_model("pcf", Options, plots=("trajectory", "connectivity"))
+@register_model("pcf", Options, plots=("trajectory", "connectivity"), takes_tasks=True)
+@for_any_system(coupled=False)
 def build(spec: Spec, options: Options) -> LinearNetwork:
     """V̇ = −λV + Dᵀ(A + I)Dr + DᵀBc − DᵀDo."""
     system = spec.linear_system()

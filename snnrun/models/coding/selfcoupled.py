@@ -12,6 +12,7 @@ from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.network import LinearNetwork, system_signal
 from snnrun.models.coding.outputs import outputs_of
+from snnrun.models.coding.wrapping import for_any_system
 from snnrun.models.registry import register_model
 from snnrun.models.spec import Spec
 
@@ -23,7 +24,8 @@ class Options(Firing):
     readout: str = option(one_of("inverse", "direct"), "inverse")
 
 
-@register_model("selfcoupled", Options, plots=("trajectory", "connectivity"))
+@register_model("selfcoupled", Options, plots=("trajectory", "connectivity"), takes_tasks=True)
+@for_any_system(coupled=True)
 def build(spec: Spec, options: Options) -> LinearNetwork:
     """v̇ = Λv + (Λ + I)ρ + βc − Ω (eq. 2.8), with threshold ½ and reset by 1 (eq. 2.12).
 
@@ -39,7 +41,8 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
     d = len(system.A)
     D = spec.decoder_matrix(d)
     _require_pairs(D, spec.decoder.key)
-    U, Lambda = shared_basis(system.A, D)
+    on_axes = spec.stand_in and not spec.stand_in.modes
+    U, Lambda = (np.eye(d), system.A) if on_axes else shared_basis(system.A, D)
     S = np.linalg.norm(U.T @ D, axis=1)
     if options.readout == "direct":
         S = 1 / S

@@ -8,6 +8,11 @@ import numpy as np
 from snnrun.systems.program import Program
 
 
+def selectors(*sizes: int) -> list[np.ndarray]:
+    """Return the matrices that pick out the parts of a vector, which have these `sizes`."""
+    return np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
+
+
 @dataclass(frozen=True)
 class Nonlinearity:
     """The term ``scatter @ program(gather @ v)``.
@@ -44,6 +49,8 @@ class Surroundings:
         Each step begins with v ← kept·v + shocks·N(0, I). Of shapes (n,) and (n, sources).
     error
         From v to the error that the run reports.
+    bounds
+        Sizes of the entries of v at which control is lost. The run ends there, as a result.
     records
         From v to arrays of ``run.npz``, by name.
     gauges
@@ -56,5 +63,6 @@ class Surroundings:
     kept: np.ndarray
     shocks: np.ndarray
     error: np.ndarray
+    bounds: np.ndarray | None = None
     records: dict[str, np.ndarray] = field(default_factory=dict)
     gauges: dict[str, np.ndarray] = field(default_factory=dict)

@@ -26,6 +26,7 @@ def judge(spec: Spec, network: LinearNetwork, recording: Recording, metrics: Met
     found = [
         _of_error(spec, network, recording, metrics),
         _of_budget(spec, metrics),
+        _of_idle_noise(spec),
         _of_growth(spec, network),
         _of_cap(spec, network, recording),
         _of_firing(spec, network, recording, metrics["n_spikes"] or 0),
@@ -116,8 +117,17 @@ def _of_budget(spec: Spec, metrics: Metrics) -> str | None:
     )
 
 
+def _of_idle_noise(spec: Spec) -> str | None:
+    if spec.system.process_noise is None and spec.system.sensor_noise is None:
+        return None
+    return (
+        "system.process_noise and system.sensor_noise have no effect on a target that is only "
+        "followed. Use task=estimate or task=control."
+    )
+
+
 def _of_growth(spec: Spec, network: LinearNetwork) -> str | None:
-    if not network.design:
+    if not network.design or network.surroundings:
         return None
     modes = np.linalg.eigvals(network.A)
     growth = modes.real.max()

@@ -27,6 +27,14 @@ def obstacle(network: LinearNetwork) -> InputError | None:
             "fires at random, and has no voltages or thresholds to write as weights. "
             "Use selfcoupled, gapjunction or pcf.",
         )
+    if network.surroundings:
+        in_loop = len(network.surroundings.start) > 0
+        return InputError(
+            "task" if in_loop else "system",
+            ("ties the network to a plant" if in_loop else "is nonlinear")
+            + ", which linear weights and a drive cannot hold. "
+            "`snnrun export --format mat` writes the run's arrays, with the decoder and any gains.",
+        )
     return None
 
 

@@ -76,7 +76,7 @@ def build_curriculum(spec: Spec, options: Teaching) -> Curriculum:
             raise InputError(f"model.command.{key}", "is shorter than sim.dt. Give a longer time.")
     episode = options.episode
     if episode is None:
-        wanders = not target.terms and np.linalg.eigvals(target.A).real.max() > -_FADING
+        wanders = not target.equations and np.linalg.eigvals(target.A).real.max() > -_FADING
         episode = options.cue + test if wanders else 0.0
     if 0 < episode < options.cue + spec.sim.dt:
         raise InputError(
@@ -129,7 +129,14 @@ def _driven(spec: Spec, target: System, duration: float) -> Command:
 
 
 def _pilot_radius(target: System, babbling: Babbling, episode: float) -> float:
-    """Return the farthest that a linear target goes under a sample of the command."""
+    """Return the farthest that the target goes under a sample of the command."""
+    if target.equations:
+        from snnrun.systems.integrator import Integrator
+
+        dt = babbling.hold / 10
+        path = Integrator(target, dt).advance(babbling((np.arange(10 * _PILOT_HOLDS) + 0.5) * dt))
+        if farthest := np.linalg.norm(path, axis=1).max():
+            return float(farthest)
     flow = target.flow(babbling.hold)
     x, farthest = target.x0, np.linalg.norm(target.x0)
     holds = max(round(episode / babbling.hold), 1) if episode else _PILOT_HOLDS

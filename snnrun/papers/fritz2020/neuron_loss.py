@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from snnrun.analysis.windows import even_windows, nearest_samples, window_rmse, window_spikes
-from snnrun.config import tree
 from snnrun.figures.cases import finding
 from snnrun.figures.markers import RMSE, band_legend, log_height, look, means, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import GREY, panels, rate_unit, time_label
 from snnrun.figures.words import rounded
-from snnrun.runs.points import finished, seed_means
+from snnrun.runs.points import finished, loss_times, seed_means
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -43,12 +42,6 @@ def tabulate(run: Run) -> pd.DataFrame:
             for values in zip(*columns, strict=True)
         ]
     return seed_means(rows, ["model", "start", "end"], ["rmse"])
-
-
-def loss_times(run: Run, number: int) -> list[float]:
-    """Return the times at which one point loses neurons."""
-    losses = tree.get(run.points[number].config, "model.losses") or ()
-    return [float(loss["time"]) for loss in losses]
 
 
 @figure("neuron_loss", _NEEDS)

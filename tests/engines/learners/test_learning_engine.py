@@ -16,7 +16,8 @@ from snnrun.models.learners.babbling import Babbling
 from snnrun.models.learners.lif import Lif
 from snnrun.models.learners.network import Curriculum, LearningNetwork, Plasticity, Weights
 from snnrun.systems.integrator import Integrator
-from snnrun.systems.system import System, Term
+from snnrun.systems.nonlinear import Term, polynomial
+from snnrun.systems.system import System
 from tests.engines.learners.dense_learning import train_dense
 
 DT = 1e-3
@@ -237,7 +238,7 @@ def test_the_target_converges_at_fourth_order():
 
     exact = solve_ivp(slope, (0, 2), [2.0, 0.0], "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
     A, B = np.array([[0, 1.0], [-1, 2]]), np.array([[0], [1.0]])
-    target = System(A, B, np.array([2.0, 0]), terms=(Term(1, -2.0, (2, 1)),))
+    target = System(A, B, np.array([2.0, 0]), equations=polynomial(A, B, [Term(1, -2.0, (2, 1))]))
     errors = [
         np.abs(Integrator(target, 2 / n).advance(np.full((n, 1), 0.3))[-1] - exact).max()
         for n in (200, 400)

@@ -1,0 +1,23 @@
+# @package _global_
+# 100 neurons follow Lorenz's equations: the attractor and its tent map
+defaults:
+  - override /model: pcf
+  - override /system: butterfly
+  - override /drive: none
+  - override /decoder: random
+
+# The read-out and the voltages both leak at the rate 0.75.
+system:
+  tau_s: 1.3333333333333333
+decoder:
+  N: 100
+  scale: 0.1
+sim:
+  dt: 1.0e-4
+  T: 100.0
+  samples: 100001
+  neurons: 0
+  generator: fast
+output:
+  tables: [lorenz]
+  plots: [lorenz]

@@ -1,0 +1,2 @@
+# The network follows the system under its drive
+kind: track

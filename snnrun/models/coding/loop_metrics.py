@@ -1,0 +1,120 @@
+"""How well a network estimated or controlled its plant, beside the ideal on the same noise."""
+
+import math
+
+import numpy as np
+
+from snnrun.models.coding.causes import resized
+from snnrun.models.coding.firing import CALM
+from snnrun.models.coding.loops import LoopNetwork
+from snnrun.models.family import Metric, Metrics, Recording
+from snnrun.models.spec import Spec
+
+METRICS = {
+    "rmse_ideal": Metric("{x}", "the RMS error of the ideal Kalman filter", headline=True),
+    "distance_to_ideal": Metric(
+        "{x}",
+        "the RMS distance from the ideal filter's estimate, or from the ideally controlled plant",
+        headline=True,
+    ),
+    "tracking_error": Metric(
+        "{x}", "the mean distance of an output from its reference", headline=True
+    ),
+    "tracking_error_ideal": Metric("{x}", "the same under the ideal controller", headline=True),
+    "lost_at": Metric("{t}", "when the plant ran away, and the run ended"),
+}
+# A state that differs from the ideal's by more than this share of its size is far from it.
+_FAR = 0.5
+
+
+def measure(spec: Spec, network: LoopNetwork, recording: Recording) -> Metrics:
+    """Return the metrics, which cover every step up to the end or to the loss of control."""
+    totals, spikes = recording.totals, len(recording.arrays["spike_times"])
+    time = totals["steps"] * spec.sim.dt
+    rmse = math.sqrt(totals["squared_error"] / totals["steps"])
+    found: Metrics = {
+        "n_spikes": spikes,
+        "rate": spikes / time,
+        "rmse": rmse,
+        "nrmse": rmse / totals["plant_rms"] if totals["plant_rms"] else None,
+        "rmse_ideal": totals["ideal_error_rms"],
+        "distance_to_ideal": totals["distance_rms"],
+    }
+    if "tracking_mean" in totals:
+        found["tracking_error"] = totals["tracking_mean"]
+        found["tracking_error_ideal"] = totals["ideal_tracking_mean"]
+        found["lost_at"] = time if totals["steps"] < spec.sim.steps else None
+    return found | network.facts
+
+
+def judge(spec: Spec, network: LoopNetwork, recording: Recording, metrics: Metrics) -> list[str]:
+    """Return what casts doubt on a finished run."""
+    reached = np.isfinite(recording.probes["x"]).all(axis=1)
+    probes = {name: values[reached] for name, values in recording.probes.items()}
+    found = [_of_linearity(spec, probes)]
+    if metrics.get("lost_at") is not None:
+        lost = "Control was lost: the plant fell or ran away, and the run ended at time"
+        found = [f"{lost} {metrics['lost_at']:g}. {found[0] or _remedy(spec, network)}"]
+    else:
+        found.append(_of_distance(spec, network, probes, "tracking_error" in metrics))
+    rallies = recording.totals["ping_pong_steps"]
+    if rallies > max((metrics["n_spikes"] or 0) / 20, 25):
+        found.append(
+            f"Runaway firing: neurons fired back and forth (ping-pong) "
+            f"in {rallies:,} steps. {CALM}."
+        )
+    return [warning for warning in found if warning]
+
+
+def _rms(values: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.mean(values**2, axis=0))
+
+
+def _of_linearity(spec: Spec, probes: dict[str, np.ndarray]) -> str | None:
+    """Look at the ideal loop where there is one, so that the network is not to blame."""
+    plant = spec.system
+    x, u = (
+        (probes["x_ideal"], probes["u_ideal"])
+        if "u_ideal" in probes
+        else (probes["x"], probes["u"])
+    )
+    if not plant.equations or not len(x):
+        return None
+    terms = _rms(np.abs(x) @ np.abs(plant.A).T + np.abs(u) @ np.abs(plant.B).T)
+    beyond = _rms(plant.equations.at(x, u) - x @ plant.A.T - u @ plant.B.T)
+    if (beyond <= _FAR / 2 * terms).all():
+        return None
+    farthest = x[np.abs(x).max(axis=1).argmax()]
+    return (
+        f"The plant went as far as {plant.equations.named(farthest)}, where it is unlike the "
+        "linear part that the gains are made for, so the ideal one fails too. Keep it nearer to "
+        "0, by system.x0, the drive or the noise."
+    )
+
+
+def _of_distance(
+    spec: Spec, network: LoopNetwork, probes: dict[str, np.ndarray], controls: bool
+) -> str | None:
+    ideal = probes["x_ideal"]
+    apart = _rms(probes["x" if controls else "x_hat"] - ideal)
+    sizes = np.maximum(_rms(ideal), 1e-9 * _rms(ideal).max())
+    if (apart <= _FAR * sizes).all():
+        return None
+    i = int(np.argmax(apart / np.where(sizes > 0, sizes, 1)))
+    name = spec.system.equations.states[i] if spec.system.equations else f"x_{i}"
+    what = "The plant is far from the ideally controlled one, as if it fell or ran free"
+    if not controls:
+        what = "The estimate is far from the ideal filter's"
+    return (
+        f"{what}: {name} differs by "
+        f"{apart[i]:.3g}, where its RMS is {sizes[i]:.3g}. {_remedy(spec, network)}"
+    )
+
+
+def _remedy(spec: Spec, network: LoopNetwork) -> str:
+    if network.firing.losses:
+        return "Too few neurons are left for it. Lose fewer in model.losses, or start with more."
+    if network.speed * spec.sim.dt > 0.5:
+        return "The step is coarse beside the loop's fastest mode. Use sim.dt=auto."
+    also = "" if network.firing.ideal else ", or ease the stresses in `model`"
+    return f"For smaller spikes, {resized(spec, smaller=True)}{also}."

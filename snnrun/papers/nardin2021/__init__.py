@@ -1,0 +1,1 @@
+"""Nardin, Phillips, Podlaski and Keemink (2021): nonlinear dynamics in spike-coding networks."""

@@ -1,0 +1,1 @@
+"""Slijkhuis, Keemink and Lanillos (2023): spiking networks that estimate and control."""
