@@ -20,7 +20,7 @@ from snnrun.design import decoders
 from snnrun.figures import registry
 from snnrun.models.registry import find_model, packaged_models
 from snnrun.models.spec import read_spec
-from snnrun.systems import drives
+from snnrun.systems import drives, tasks
 from snnrun.systems import kinds as systems
 
 ROOT = Path(__file__).parent.parent
@@ -78,6 +78,7 @@ def test_every_key_is_documented():
     sections = {
         "model": [find_model(name).options for name in MODELS],
         "system": systems.KINDS.values(),
+        "task": tasks.KINDS.values(),
         "drive": drives.KINDS.values(),
         "decoder": decoders.KINDS.values(),
         "sim": [Sim],

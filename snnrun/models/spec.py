@@ -18,7 +18,6 @@ from snnrun.design.pilot import Pilot
 from snnrun.errors import InputError
 from snnrun.files.notes import Notes
 from snnrun.models.reading import read_inputs
-from snnrun.systems import drives
 from snnrun.systems import drives, tasks
 from snnrun.systems.kinds import read_system
 from snnrun.systems.signals import Signal, build_signal

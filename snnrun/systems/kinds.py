@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from snnrun.config import checks, tree
-from snnrun.config.checks import array, count, matrix, number, option, positive, shape_of, vector
-from snnrun.config import checks
 from snnrun.config.checks import array, count, matrix, number, option, shape_of, vector
 from snnrun.config.inputs import Reading
 from snnrun.config.limits import Limits

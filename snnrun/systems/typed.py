@@ -76,7 +76,9 @@ class Typed(Kind):
             names[name] = value
         used = {plain_name(word) for word in re.findall(r"\w+", " ".join(self.equations))}
         for name in sorted(set(self.params or ()) - used):
-            message = f"system.params.{name} has no effect, as no equation has it. Check its spelling."
+            message = (
+                f"system.params.{name} has no effect, as no equation has it. Check its spelling."
+            )
             warnings.warn(message, InputWarning, stacklevel=1)
         outputs = (
             read_expression(typed, names, write, f"system.equations[{i}]")

@@ -1,7 +1,7 @@
 """Compose presets and overrides into a plain, resolved config."""
 
-import re
 import copy
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path

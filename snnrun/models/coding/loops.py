@@ -43,7 +43,7 @@ class LoopNetwork(LinearNetwork):
         return suited_step(spec.sim.T, len(self.A), 0.0, 0.0, 0.02 / self.speed)
 
 
-class Loop:
+class PlantLoop:
     """A spec's plant with its gains. `linear` is the system that the network represents."""
 
     def __init__(self, spec: Spec, task: Estimate) -> None:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from snnrun.design.pilot import Pilot
 from snnrun.models.coding.designed import pilot_of
-from snnrun.models.coding.loops import Loop
+from snnrun.models.coding.loops import PlantLoop
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.coding.nonlinear import NonlinearTarget
 from snnrun.models.spec import Spec, StandIn
@@ -17,9 +17,9 @@ _Options = TypeVar("_Options")
 _Builder = Callable[[Spec, _Options], LinearNetwork]
 
 
-def _job(spec: Spec) -> Loop | NonlinearTarget | None:
+def _job(spec: Spec) -> PlantLoop | NonlinearTarget | None:
     if isinstance(spec.task, Estimate):
-        return Loop(spec, spec.task)
+        return PlantLoop(spec, spec.task)
     return NonlinearTarget(spec) if spec.system.equations else None
 
 
@@ -34,11 +34,13 @@ def for_any_system(*, coupled: bool) -> Callable[[_Builder[_Options]], _Builder[
         def build_any(spec: Spec, options: _Options) -> LinearNetwork:
             if not (job := _job(spec)):
                 return build(spec, options)
-            stand_in = StandIn(job.pilot, modes=isinstance(job, Loop))
+            stand_in = StandIn(job.pilot, modes=isinstance(job, PlantLoop))
             network = build(
                 replace(spec, system=job.linear, task=Track(), stand_in=stand_in), options
             )
-            return job.around(network) if isinstance(job, Loop) else job.around(network, coupled)
+            return (
+                job.around(network) if isinstance(job, PlantLoop) else job.around(network, coupled)
+            )
 
         return build_any
 

@@ -93,7 +93,7 @@ def test_a_linear_system_as_equations_fires_as_its_matrices_do(stress, model, ex
     D = 0.1 * np.random.default_rng(0).normal(size=(2, 14))
     keys = {f"model.{key}": value for key, value in stress.items()}
     shared = {"D": D, "model": model, "drive": {"kind": "noise", "k": 3}, "dt": 1e-3, "T": 3}
-    typed = run(VAN_DER_POL | {"equations": ["y", f"-2*x-y/2+u{extra}"]}, keys=keys, **shared)
+    typed = run(VAN_DER_POL | {"equations": ["y", f"-mu*x-y/2+u{extra}"]}, keys=keys, **shared)
     given = snnrun.simulate(
         snnrun.build([[0, 1], [-2, -0.5]], [[0], [1]], x0=[2, 0], settings=keys, **shared)
     )
@@ -168,7 +168,9 @@ def test_the_command_takes_equations_as_they_are_typed(launch):
     keys += ['system.equations=["y","mu*(1-x**2)*y-x+u"]', "decoder=auto"]
     ways = ["system.params={mu:2}", "+system.params.mu=2", "system.params.mu=2"]
     assert len({launch(*keys, way).run.summary["n_spikes"] for way in ways}) == 1
-    bare = launch(*keys, ways[0], "system.equations=[max(y,y),mu*(1-x^2)*y-x+u]", "system.params.nu=1")
+    bare = launch(
+        *keys, ways[0], "system.equations=[max(y,y),mu*(1-x^2)*y-x+u]", "system.params.nu=1"
+    )
     assert bare.run.summary["n_spikes"] == launch(*keys, ways[0]).run.summary["n_spikes"]
     assert "system.params.nu has no effect" in bare.err
     assert "model=poisson cannot follow" in launch(*keys[:-1], ways[0], "model=poisson").err
