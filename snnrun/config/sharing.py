@@ -50,8 +50,8 @@ def recalled(slot: object, inputs: tuple[object, ...], make: Callable[[], _T]) -
 def shared(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """Have a pure function remember its last call during a sweep.
 
-    Small arrays are compared by value, and all else by identity. An array that it returns, alone
-    or in a tuple, is each caller's own.
+    Small arrays are compared by value, and all else by identity. An array or a dict that it
+    returns, alone or in a tuple, is each caller's own.
     """
 
     @functools.wraps(function)
@@ -81,4 +81,6 @@ def _key(value: object) -> object:
 def _copied(value: Any) -> Any:
     if type(value) is tuple:
         return tuple(map(_copied, value))
+    if type(value) is dict:
+        return dict(value)
     return value.copy("K") if isinstance(value, np.ndarray) else value

@@ -74,8 +74,8 @@ def table(rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = N
     """Return the columns that are not empty, with any `units` under their names."""
     kinds = {}
     for name in rows[0] if rows else ():
-        if values := [row[name] for row in rows if row.get(name) is not None]:
-            kinds[name] = "" if any(isinstance(v, str | list | dict) for v in values) else "number"
+        if types := {type(row.get(name)) for row in rows} - {type(None)}:
+            kinds[name] = "" if any(issubclass(t, str | list | dict) for t in types) else "number"
     heads = (
         f"<th{_class(kind)}>{escape(name)}"
         f"{tag('small', unit) if (unit := (units or {}).get(name)) else ''}</th>"

@@ -1,6 +1,7 @@
 """Write files so that each is either whole or absent."""
 
 import csv
+import itertools
 import json
 import os
 import re
@@ -95,8 +96,15 @@ def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 
 def write_table(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
     """Write rows as CSV, with every column that any of them has."""
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    write_cells(path, columns, ([_cell(row.get(name)) for name in columns] for row in rows))
+    columns = list(dict.fromkeys(itertools.chain.from_iterable(rows)))
+    cells = (
+        [
+            v if v is None or (type(v) is float and v == v) else _cell(v)
+            for v in map(row.get, columns)
+        ]
+        for row in rows
+    )
+    write_cells(path, columns, cells)
 
 
 def write_cells(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
@@ -122,8 +130,6 @@ class _Rows:
 
 def _cell(value: Any) -> Any:
     """Leave a missing value empty, and keep a spreadsheet from taking text for a formula."""
-    if value is None or (type(value) is float and value == value):
-        return value
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, str):

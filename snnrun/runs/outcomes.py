@@ -1,5 +1,7 @@
 """How each point of a run ended, and the table that the outcomes make."""
 
+import itertools
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -64,11 +66,10 @@ def refuse_if_all_bad(outcomes: Iterable[Outcome]) -> None:
 def table_rows(points: Sequence[Point], outcomes: Mapping[int, Outcome]) -> list[dict[str, Any]]:
     """Return a row for each point: its axes, the metrics, and how it ended. None holds a time."""
     ends = [outcomes.get(point.index) or Outcome(point.index) for point in points]
-    metrics = dict.fromkeys(name for end in ends for name in end.metrics)
+    blank = dict.fromkeys(itertools.chain.from_iterable(end.metrics for end in ends))
+    closing = operator.attrgetter(*CLOSING)
     return [
-        point.labels
-        | {name: end.metrics.get(name) for name in metrics}
-        | {name: getattr(end, name) for name in CLOSING}
+        {**point.labels, **blank, **end.metrics, **dict(zip(CLOSING, closing(end), strict=True))}
         for point, end in zip(points, ends, strict=True)
     ]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from snnrun.config.limits import Limits
+from snnrun.config.sharing import shared
 from snnrun.config.streams import random_stream
 from snnrun.errors import InputError
 from snnrun.files.variables import listed
@@ -152,9 +153,14 @@ def _require_inputs(drive: drives.Recorded, m: int, owner: str) -> None:
 
 def _oscillators(omegas: np.ndarray, phases: np.ndarray, k: float, H: np.ndarray) -> Signal:
     """The states are k·cos and k·sin of each angle in turn."""
+    G, start = _turning(omegas, phases)
+    return Signal(G, H, np.zeros(1), k * start)
+
+
+@shared
+def _turning(omegas: np.ndarray, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     G = np.kron(np.diag(omegas), [[0.0, -1.0], [1.0, 0.0]])
-    start = k * np.column_stack([np.cos(phases), np.sin(phases)])
-    return Signal(G, H, np.zeros(1), start.reshape(1, -1))
+    return G, np.column_stack([np.cos(phases), np.sin(phases)]).reshape(1, -1)
 
 
 def _polynomial(times: np.ndarray, states: np.ndarray, order: int) -> Signal:

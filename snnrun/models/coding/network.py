@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from snnrun.config.sharing import shared
 from snnrun.config.streams import random_stream
 from snnrun.design.automatic import Design
 from snnrun.design.basis import shared_basis
@@ -180,6 +181,7 @@ def system_signal(spec: Spec, system: System, basis: Callable[[], np.ndarray]) -
     return spec.signal(m, "system.B", lambda: basis()[:, 0] if m == d else np.eye(m)[0])
 
 
+@shared
 def nearest_rates(D: np.ndarray, x0: np.ndarray) -> np.ndarray:
     """Return the r ≥ 0, of shape (N,), that brings Dr nearest to x0."""
     if not x0.any() or not D.any():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from snnrun.config.checks import one_of, option, shape_of
+from snnrun.config.sharing import shared
 from snnrun.design.basis import shared_basis
 from snnrun.design.decoders import Goal
 from snnrun.errors import InputError
@@ -65,11 +66,13 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
     )
 
 
+@shared
 def _facts(Lambda: np.ndarray, S: np.ndarray) -> dict[str, float]:
     between_pairs = S[:, None] * (Lambda - np.diag(Lambda.diagonal())) / S
     return {"voltage_coupling": float(np.abs(between_pairs).max())}
 
 
+@shared
 def _require_pairs(D: np.ndarray, key: str) -> None:
     d, N = D.shape
     if 2 * d > N:
