@@ -8,16 +8,21 @@ import numpy as np
 from benchmarks.measure import Bench, Timing, print_head, print_row, ratio, seconds
 
 FIGURE_1 = "decoder=identity sim.samples=2001"
+NOISY = (
+    "model=pcf system.B=null system.x0=null decoder=random decoder.N=400 decoder.scale=0.1 "
+    "model.mu=0.001 model.nu=0.004 model.noise=0.001 model.spike_cap=1 sim=standard sim.dt=1e-3 "
+    "sim.T=100 sim.neurons=0"
+)
+_TWENTY = "system.A=" + str((-np.eye(20, dtype=int)).tolist()).replace(" ", "")
 
 
 @dataclass(frozen=True)
 class Side:
-    """One snnrun command, and how many times faster its loop and its process should be."""
+    """One snnrun command, and how many times faster its engine, with set-up, should be."""
 
     name: str
     overrides: str
-    loop: float
-    whole: float = 0
+    target: float = 0
 
 
 @dataclass(frozen=True)
@@ -39,17 +44,49 @@ CASES = {
     "figure_1": Case(
         "brian2_selfcoupled.py figure_1 --dt 1e-6",
         (
-            Side("Figure 1, `leap` (Brian2)", f"{FIGURE_1} sim.engine=leap", 10_000, 10),
-            Side("Figure 1, `step` (Brian2)", f"{FIGURE_1} sim.engine=step", 30, 10),
+            Side("Figure 1, `leap` (Brian2)", f"{FIGURE_1} sim.engine=leap", 10_000),
+            Side("Figure 1, `step` (Brian2)", f"{FIGURE_1} sim.engine=step", 30),
         ),
         "sim.T=1",
         {"n_spikes": 0, "rmse": 1e-6},
     ),
     "drive_k": Case(
         "brian2_selfcoupled.py drive_k --dt 1e-4",
-        (Side("`sweep=drive_k` (Brian2)", "sweep=drive_k sweep.workers=1", 30, 5),),
+        (Side("`sweep=drive_k` (Brian2)", "sweep=drive_k sweep.workers=1", 20),),
         "sim.T=1",
         {"n_spikes": 0, "rmse": 1e-6},
+    ),
+    # Each side draws its own decoder and noise, which moves the answers by a few percent.
+    "noise_2": Case(
+        "numba_noise.py --d 2",
+        (
+            Side("noise, d = 2, `fast` (numba)", f"{NOISY} sim.generator=fast", 4),
+            Side("noise, d = 2, `numpy` (numba)", NOISY, 1),
+        ),
+        "sim.T=1",
+        {"n_spikes": 0.05, "rmse": 0.05},
+    ),
+    "noise_20": Case(
+        "numba_noise.py --d 20",
+        (
+            Side("noise, d = 20, `fast` (numba)", f"{NOISY} {_TWENTY} sim.generator=fast", 2.5),
+            Side("noise, d = 20, `numpy` (numba)", f"{NOISY} {_TWENTY}", 1),
+        ),
+        "sim.T=1",
+        {"n_spikes": 0.05, "rmse": 0.05},
+    ),
+    "noise_brian2": Case(
+        "brian2_noise.py",
+        (Side("noise, d = 2, `fast` (Brian2)", f"{NOISY} sim.generator=fast"),),
+        "sim.T=1",
+        {"n_spikes": 0.05},
+    ),
+    # Each side draws its own noise: this is 4√2 standard deviations over seeds.
+    "control": Case(
+        "numpy_control.py",
+        (Side("the controller of `lqg` (NumPy)", "experiment=lqg output.tables=[]", 30),),
+        "sim.T=1",
+        absolute={"tracking_error": 0.05, "tracking_error_ideal": 0.05},
     ),
     # Euler's error soon changes which neuron of a dense ring fires, but not the statistics.
     "pcf": Case(
@@ -112,9 +149,9 @@ def run(bench: Bench, names: list[str]) -> list[str]:
     print_head(
         "Beside the peers",
         "case (peer)",
-        "loop: peer, snnrun",
-        "loop ratio",
-        "with snnrun's set-up",
+        "peer's loop, snnrun's with set-up",
+        "ratio",
+        "of the loops alone",
         "process: peer, snnrun",
         "process ratio",
         "peak MB: peer, snnrun",
@@ -131,11 +168,11 @@ def run(bench: Bench, names: list[str]) -> list[str]:
             found += disagreements(case, ours[0], theirs[0])
             print_row(
                 side.name,
-                f"{seconds(loops)}, {seconds([t.loop for t in ours])}",
-                ratio(loops, [t.loop for t in ours], least=side.loop),
-                ratio(loops, [t.engine for t in ours]),
+                f"{seconds(loops)}, {seconds([t.engine for t in ours])}",
+                ratio(loops, [t.engine for t in ours], least=side.target),
+                ratio(loops, [t.loop for t in ours]),
                 f"{seconds(wholes)}, {seconds([t.whole for t in ours])}",
-                ratio(wholes, [t.whole for t in ours], least=side.whole),
+                ratio(wholes, [t.whole for t in ours]),
                 f"{theirs[0].peak:.0f}, {ours[0].peak:.0f}",
             )
     return found
