@@ -33,7 +33,6 @@ bool is_highest(int i, double threshold) {
 
 
 @b2.implementation("cpp", HIGHEST % N, headers=["<algorithm>"])
-@b2.declare_types(result="boolean")
 @b2.check_units(i=1, threshold=1, result=1)
 def is_highest(i: int, threshold: float) -> bool:
     """Exists in C++ alone."""
@@ -46,7 +45,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         b2.set_device("cpp_standalone", directory=folder)
         b2.defaultclock.dt = DT * second
-        test = f"is_highest(i, {(SIZE**2 + MU + NU) / 2})"
+        test = f"is_highest(i, {(SIZE**2 + MU + NU) / 2}) > 0"
         cells = b2.NeuronGroup(N, NEURON, threshold=test, reset="", method="euler", name="cells")
         cells.first, cells.other = D
         synapses = b2.Synapses(cells, cells, "w : 1 (constant)", on_pre="v_post -= w")

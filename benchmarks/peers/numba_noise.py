@@ -1,6 +1,7 @@
 """The noisy PCF as a plain numba loop: A = −I, a rotating drive, and one spike a step.
 
-It has the quickest plain choices: NumPy's ziggurat, reordered sums, and rows that vectorise.
+It has the quickest plain choices: NumPy's ziggurat on its quickest bit generator, SFC64,
+reordered sums, and rows that vectorise.
 The last line printed is JSON: the seconds of the compiled loop alone, and the numbers to compare.
 """
 
@@ -51,7 +52,7 @@ def main() -> None:
     """Print the result as one line of JSON."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--d", type=int, required=True)
-    D, rng = decoder(parser.parse_args().d), np.random.default_rng(1)
+    D, rng = decoder(parser.parse_args().d), np.random.Generator(np.random.SFC64(1))
     W = D.T @ D + MU * np.eye(N)
     simulate(D, W, 1, rng)
     started = time.perf_counter()

@@ -54,4 +54,6 @@ class Sim:
 
     def recorded_neurons(self, N: int) -> np.ndarray:
         """Return the neurons to record: all N, or `neurons` evenly spaced ones."""
-        return np.rint(np.linspace(0, N - 1, min(N, self.neurons))).astype(np.int64)
+        if self.neurons >= N:
+            return np.arange(N)
+        return np.rint(np.linspace(0, N - 1, self.neurons)).astype(np.int64)

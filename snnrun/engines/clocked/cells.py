@@ -6,7 +6,7 @@ import numpy as np
 
 from snnrun.compiling import part
 from snnrun.engines.clocked.noise import Normals, draw
-from snnrun.engines.clocked.screen import Screen, keep_valid, screened
+from snnrun.engines.clocked.screen import Screen, follow, keep_valid, screened
 from snnrun.engines.lanes import WIDTH, above, load, store
 from snnrun.engines.lowrank.modes import SEEN
 from snnrun.engines.lowrank.recording import record_voltages
@@ -81,6 +81,7 @@ def _shake_and_look(cells: LowRankCells, clock: Any) -> int:
     state, screen, encoders = cells.state, cells.screen, cells.wiring.encoders
     private, values, thresholds = state.private, cells.normals.values, state.thresholds
     leak, scale, costs, noise = cells.fading[1], clock.history_scale, cells.fixed.costs, cells.noise
+    follow(screen, clock, state.y)
     first, age, excited = draw(cells.normals), keep_valid(screen, clock, encoders, state.y), 0
     for tile in range(len(private) // WIDTH):
         own = load(private, tile)

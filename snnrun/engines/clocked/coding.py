@@ -53,21 +53,18 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         network, modes, sim, limits, leap=False, effort=effort_for(40 + work)
     )
     plant = LowRankPlant(fixed, flow, weights, schedule, state, instruments)
+    lengths, evenly = network.gain * np.linalg.norm(network.D, axis=0), _leaks_evenly(network)
     cells = LowRankCells(
         fixed=fixed,
         wiring=wiring,
         schedule=schedule,
         state=state,
         synapses=random_stream(network.seed, "synapses"),
-        normals=make_normals(len(state.fired_from) and fixed.N, sim.generator, network.seed),
-        screen=make_screen(
-            (network.gain * np.linalg.norm(network.D, axis=0))[: len(state.fired_from)],
-            wiring.thresholds,
-            d,
-        ),
+        normals=make_normals(fixed.N if network.firing.noise else 0, sim.generator, network.seed),
+        screen=make_screen(lengths if evenly else lengths[:0], wiring.thresholds, d),
         fading=fading_over(fixed, 1),
         noise=network.firing.noise * (sim.dt / network.tau) ** 0.5,
-        evenly=_leaks_evenly(network),
+        evenly=evenly,
     )
     pace, clocks = Pace(fixed.steps, fixed.spikes_per_step, fixed.effort), new_clock()
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from snnrun.compiling import part
 from snnrun.config.streams import random_stream
-from snnrun.engines.clocked import fast
+from snnrun.engines.clocked import fast, ziggurat
 from snnrun.engines.lanes import WIDTH
 from snnrun.engines.lowrank.tiles import aligned, padded
 
@@ -15,32 +15,34 @@ _BATCH = 256
 
 
 class Normals(NamedTuple):
-    """`draw` puts `size` numbers into `values`. `used` holds how many tiles of them are spent."""
+    """`draw` puts `size` numbers into `values`. `used` holds how many tiles of them are spent.
+
+    `pcg` is the state of NumPy's generator, and `words` that of the fast one if it is in use.
+    """
 
     size: int
     values: np.ndarray
     used: np.ndarray
-    rng: np.random.Generator
+    pcg: np.ndarray
     words: np.ndarray
 
 
 def make_normals(count: int, generator: str, seed: int, stream: str = "noise") -> Normals:
     """Return the source for `count` neurons."""
     rng = random_stream(seed, stream)
+    pcg = ziggurat.state_of(rng)
     if generator == "numpy":
-        return Normals(count, aligned(count), np.zeros(1, np.int64), rng, np.zeros(0, np.uint32))
+        return Normals(count, aligned(count), np.zeros(1, np.int64), pcg, np.zeros(0, np.uint32))
     values = aligned(-(-max(padded(count), _BATCH) // (2 * fast.LANES)) * 2 * fast.LANES)
     words = rng.integers(1, 2**32, 4 * fast.LANES, np.uint32)
-    return Normals(count, values, np.array([len(values) // WIDTH]), rng, words)
+    return Normals(count, values, np.array([len(values) // WIDTH]), pcg, words)
 
 
 @part(inline=False)
 def draw(source: Normals) -> int:
     """Make one step's numbers, and return the tile of `values` at which they start."""
     if len(source.words) == 0:
-        values, rng = source.values, source.rng
-        for i in range(source.size):
-            values[i] = rng.standard_normal()
+        ziggurat.fill(source.pcg, source.values, source.size)
         return 0
     first, tiles = source.used[0], (source.size + WIDTH - 1) // WIDTH
     if (first + tiles) * WIDTH > len(source.values):

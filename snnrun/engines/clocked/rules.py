@@ -6,6 +6,7 @@ import numpy as np
 
 from snnrun.config.streams import random_stream
 from snnrun.engines.clocked.cells import LowRankCells
+from snnrun.engines.clocked.screen import keep_valid
 from snnrun.engines.lanes import WIDTH, load, total, zeros
 from snnrun.engines.lowrank.modes import READOUT, Modes
 from snnrun.engines.lowrank.spikes import next_above
@@ -24,7 +25,11 @@ class AtThreshold(NamedTuple):
 
     def choose(self, clock: Any, cells: LowRankCells) -> int:
         """Return the next neuron, or -1."""
-        return next_above(cells.fixed, clock, cells.wiring, cells.state, self.together)
+        if cells.evenly:
+            keep_valid(cells.screen, clock, cells.wiring.encoders, cells.state.y)
+        return next_above(
+            cells.fixed, clock, cells.wiring, cells.state, self.together, cells.screen
+        )
 
 
 class AtRandom(NamedTuple):

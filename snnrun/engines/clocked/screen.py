@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snnrun.compiling import part
-from snnrun.engines.lanes import WIDTH, load, store, zeros
+from snnrun.engines.lanes import WIDTH, above, load, store, zeros
+from snnrun.engines.lowrank.state import Settings, State
 from snnrun.engines.lowrank.tiles import Tiles, aligned
 
 # The radius, as a share of the way to the nearest threshold.
@@ -39,6 +40,15 @@ class Screen(NamedTuple):
     last: np.ndarray
     change: np.ndarray
 
+    def rules_out(self, fixed: Settings, clock: Any, state: State, tile: int) -> bool:
+        """Look at the bound, which must be valid. A screen of no neurons rules nothing out."""
+        if len(self.heights) == 0:
+            return False
+        V = screened(self, tile, float(clock.step - self.drawn[0])) + load(state.private, tile)
+        if fixed.costs:
+            V = V - load(state.penalties, tile) * clock.history_scale
+        return not above(V, load(state.thresholds, tile))
+
 
 def make_screen(lengths: np.ndarray, thresholds: np.ndarray, d: int) -> Screen:
     """Return the screen of neurons whose encoders have these `lengths`, with no line drawn yet."""
@@ -51,15 +61,21 @@ def make_screen(lengths: np.ndarray, thresholds: np.ndarray, d: int) -> Screen:
 
 
 @part()
-def keep_valid(screen: Screen, clock: Any, encoders: Tiles, y: np.ndarray) -> float:
-    """Draw the lines again if w has left its own. Return their age in steps."""
-    age, distance = float(clock.step - screen.drawn[0]), 0.0
+def follow(screen: Screen, clock: Any, y: np.ndarray) -> None:
+    """Note where w has come to in this step."""
     smooth = clock.last_spike < clock.step - 1
     for i in range(len(screen.origin)):
-        distance += (y[i] - screen.origin[i] - age * screen.heading[i]) ** 2
         if smooth:
             screen.change[i] = y[i] - screen.last[i]
         screen.last[i] = y[i]
+
+
+@part(inline=False)
+def keep_valid(screen: Screen, clock: Any, encoders: Tiles, y: np.ndarray) -> float:
+    """Draw the lines again if w has left its own. Return their age in steps."""
+    age, distance = float(clock.step - screen.drawn[0]), 0.0
+    for i in range(len(screen.origin)):
+        distance += (y[i] - screen.origin[i] - age * screen.heading[i]) ** 2
     if distance <= screen.radius**2:
         return age
     screen.drawn[0] = clock.step

@@ -151,7 +151,7 @@ def run(
         if clock.firing:
             if clock.spikes == len(tape.spike_steps):
                 return TAPE_FULL
-            neuron = next_above(fixed, clock, wiring, state, fixed.together)
+            neuron = next_above(fixed, clock, wiring, state, fixed.together, None)
             if neuron >= 0:
                 record_spike(clock, tape, neuron)
                 fire(fixed, clock, wiring, state, synapses, neuron)

@@ -19,12 +19,12 @@ def results_of(
     T, d, sampling = network.basis, len(network.A), plan_sampling(sim)
 
     def states(rows: np.ndarray) -> dict[str, np.ndarray]:
-        parts = tape.states.take(rows, axis=0)[:, : 3 * d].reshape(len(rows), 3, d)
-        found = {"x": parts[:, READOUT] + parts[:, ERROR], "x_hat": parts[:, READOUT]}
-        if network.shares is None:
-            found["e_seen"] = parts[:, SEEN]
-        found = {name: values if T is None else values @ T.T for name, values in found.items()}
-        return {"t": sampling.steps[rows] * sim.dt, **found}
+        flat = tape.states[:, : 3 * d].take(rows, axis=0).reshape(-1, d)
+        parts = (flat if T is None else flat.dot(T.T)).reshape(-1, 3, d)
+        # Taking whole rows is several times quicker than copying a strided view.
+        w, x_hat, e = (parts.take(part, axis=1) for part in (SEEN, READOUT, ERROR))
+        found = {"t": sampling.steps[rows] * sim.dt, "x": x_hat + e, "x_hat": x_hat}
+        return found if network.shares is not None else found | {"e_seen": w}
 
     sample_steps = sampling.steps[sampling.samples]
     arrays = states(sampling.samples) | {

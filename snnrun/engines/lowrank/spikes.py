@@ -10,7 +10,7 @@ from snnrun.engines.lanes import WIDTH, lane, zeros
 from snnrun.engines.lowrank.modes import ERROR, READOUT, SEEN, SLOW
 from snnrun.engines.lowrank.state import Schedule, Settings, State, Tape, Wiring
 from snnrun.engines.lowrank.tiles import tile_times
-from snnrun.engines.lowrank.voltages import absorb, furthest_above, voltages
+from snnrun.engines.lowrank.voltages import Sieve, absorb, furthest_above, voltages
 
 
 @part(inline=False)
@@ -72,14 +72,16 @@ def fire(
 
 
 @part()
-def _next_greedy(fixed: Settings, clock: Any, wiring: Wiring, state: State) -> int:
+def _next_greedy(
+    fixed: Settings, clock: Any, wiring: Wiring, state: State, sieve: Sieve | None
+) -> int:
     """Return the neuron to fire next under the greedy rule, or -1 when the step is over.
 
     When neurons disagree, opposite ones can undo each other's resets for ever. So one that is
     back where it last fired from in this step is held until the next.
     """
     while True:
-        neuron, excess = furthest_above(fixed, clock, wiring, state)
+        neuron, excess = furthest_above(fixed, clock, wiring, state, sieve)
         if neuron >= 0 and clock.in_step >= fixed.cap:
             clock.capped += 1
             return -1
@@ -118,12 +120,14 @@ def _next_together(fixed: Settings, clock: Any, wiring: Wiring, state: State) ->
 
 
 @part()
-def next_above(fixed: Settings, clock: Any, wiring: Wiring, state: State, together: bool) -> int:
+def next_above(
+    fixed: Settings, clock: Any, wiring: Wiring, state: State, together: bool, sieve: Sieve | None
+) -> int:
     """Return the next neuron to fire at its threshold, or end the step and return -1."""
     if together:
         neuron = _next_together(fixed, clock, wiring, state)
     else:
-        neuron = _next_greedy(fixed, clock, wiring, state)
+        neuron = _next_greedy(fixed, clock, wiring, state, sieve)
     if neuron < 0:
         clock.ping_pong += clock.held > 0
         for k in range(clock.held):

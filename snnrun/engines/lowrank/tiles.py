@@ -32,7 +32,7 @@ def padded(size: int) -> int:
 
 def aligned(size: int, fill: float = 0.0) -> np.ndarray:
     """Return whole tiles of at least `size` doubles, none of which straddles a cache line."""
-    room = np.full(padded(size) + WIDTH, fill)
+    room = np.full(padded(size) + WIDTH, fill) if fill else np.zeros(padded(size) + WIDTH)
     start = -room.__array_interface__["data"][0] // 8 % WIDTH
     return room[start : start + padded(size)]
 

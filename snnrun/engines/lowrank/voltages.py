@@ -1,14 +1,24 @@
 """The neurons' voltages, and the variables that each has of its own."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from snnrun.compiling import part
+from snnrun.compiling import callable_in_kernels, part
 from snnrun.engines.lanes import WIDTH, above, lane, load, store
 from snnrun.engines.lowrank.state import TIE, Settings, State, Wiring
 from snnrun.engines.lowrank.tiles import row_times, tile_times
+
+
+class Sieve(Protocol):
+    """A test that is cheaper than the voltages."""
+
+    def rules_out(self, fixed: Settings, clock: Any, state: State, tile: int) -> bool:
+        """Say whether it is certain that none of eight neurons is above threshold."""
+
+
+callable_in_kernels(Sieve)
 
 
 @part()
@@ -44,12 +54,16 @@ def suspects(wiring: Wiring, state: State, group: int, n: float) -> range:
 
 
 @part()
-def furthest_above(fixed: Settings, clock: Any, wiring: Wiring, state: State) -> tuple[int, float]:
+def furthest_above(
+    fixed: Settings, clock: Any, wiring: Wiring, state: State, sieve: Sieve | None
+) -> tuple[int, float]:
     """Return the neuron furthest above threshold, the first of a tie, and by how much; or -1."""
     labels = wiring.groups.labels
     best, best_excess, tie = -1, 0.0, 0.0
     for group in range(max(len(wiring.groups.boxes), 1)):
         for tile in suspects(wiring, state, group, 0.0):
+            if sieve is not None and sieve.rules_out(fixed, clock, state, tile):
+                continue
             V = voltages(fixed, clock, wiring, state, tile)
             excess = V - load(state.thresholds, tile)
             candidates, i = above(excess, max(best_excess - tie, 0.0)), 0

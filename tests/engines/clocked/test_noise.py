@@ -6,6 +6,7 @@ from scipy import stats
 
 import snnrun
 from snnrun.compiling import kernel
+from snnrun.config.streams import random_stream
 from snnrun.engines.clocked.noise import draw, make_normals
 
 
@@ -75,3 +76,9 @@ def test_seeds_differ_and_workers_do_not_matter():
     one, two = (snnrun.sweep(network, {"seed": range(4)}, workers=n) for n in (1, 2))
     assert one.equals(two)
     assert one["rmse"].nunique() == 4
+
+
+def test_the_default_generator_gives_numpys_numbers():
+    expected = random_stream(7, "noise").standard_normal((10_000, 101))
+    assert np.abs(expected).max() > 4.5
+    np.testing.assert_allclose(normals(10_000, 101, 7, "numpy"), expected, rtol=4e-16, atol=0)
