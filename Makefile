@@ -10,7 +10,7 @@ EXPERIMENTS := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
 FIGURES := fig1 fig2 fig3 fig4 fig5 fig6 \
 	drift equivalence simultaneous_spikes spike_drop scaling neuron_loss noise_delay
 
-.PHONY: run test test-floors lint figures bench $(EXPERIMENTS)
+.PHONY: run test test-floors lint figures gallery bench $(EXPERIMENTS)
 
 run: $(VENV)/.installed
 	$(BIN)/snnrun model=selfcoupled sweep=drive_k $(ARGS)
@@ -29,6 +29,10 @@ lint: $(VENV)/.installed-dev
 
 figures: $(VENV)/.installed
 	@$(MAKE) --no-print-directory -j $(CORES) $(FIGURES)
+
+# ARGS="fig1 drift" redraws only those, and ARGS=--missing only the new ones.
+gallery: $(VENV)/.installed
+	$(BIN)/python -m tools.gallery $(ARGS)
 
 $(EXPERIMENTS): $(VENV)/.installed
 	$(BIN)/snnrun experiment=$@ 'hydra.run.dir=outputs/$${now:%Y-%m-%d}/$${now:%H-%M-%S}-$@' $(ARGS)
