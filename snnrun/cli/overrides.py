@@ -13,6 +13,7 @@ from snnrun.config.hydra_bridge.launching import launcher_kind
 from snnrun.config.hydra_bridge.messages import translated
 from snnrun.config.hydra_bridge.planning import output_folder, plan_run
 from snnrun.errors import InputError
+from snnrun.figures.cases import note_composed
 from snnrun.models.choices import with_choices
 from snnrun.models.registry import file_keys
 from snnrun.runs import folder as layout
@@ -73,6 +74,8 @@ def _start_run(composer: Composer, composed: Any, overrides: Sequence[str]) -> i
     job = plan_run(composer, composed, path)
     points = jobs.check_run(job.config)
     check_any(points)
+    if not composer.folders and composer.name == "config":
+        note_composed(overrides, job.config)
     for warning in warnings + idle_overrides(overrides, points, multirun=False):
         messages.warn(warning)
     folder = jobs.set_up(job.config, path, "hydra.run.dir", numbered=numbered)

@@ -4,8 +4,7 @@ A case is named by the override that runs it, such as ``experiment=drift`` or ``
 words and values apply only to a run that has its config, so they may rely on that config.
 """
 
-import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +36,7 @@ class Published:
 
 _FINDINGS: dict[str, _Words] = {}
 _VALUES: dict[str, tuple[Published, ...]] = {}
+_PRESETS: dict[str, dict[str, Any]] = {}
 
 
 def finding(case: str) -> Callable[[_Words], _Words]:
@@ -111,12 +111,21 @@ def _is_whole_case(run: Run) -> bool:
     return run.summary["status"] == OK and not changed_keys(run)
 
 
-@functools.cache
-def _preset(case: str) -> dict[str, Any]:
-    from snnrun.config.hydra_bridge.composer import Composer
+def note_composed(overrides: Sequence[str], config: Mapping[str, Any]) -> None:
+    """Spare composing a case again, if `overrides` of the packaged presets gave just its config."""
+    free = (*_FREE, "hydra.run.dir.")
+    own = [typed for typed in overrides if not f"{typed.partition('=')[0]}.".startswith(free)]
+    if len(own) == 1 and own[0].startswith(("experiment=", "model=")):
+        _PRESETS[own[0]] = _settings(config)
 
-    composer = Composer(file_keys())
-    return _settings(composer.resolve(composer.compose([case])))
+
+def _preset(case: str) -> dict[str, Any]:
+    if case not in _PRESETS:
+        from snnrun.config.hydra_bridge.composer import Composer
+
+        composer = Composer(file_keys())
+        _PRESETS[case] = _settings(composer.resolve(composer.compose([case])))
+    return _PRESETS[case]
 
 
 def _settings(config: Mapping[str, Any]) -> dict[str, Any]:

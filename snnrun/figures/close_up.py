@@ -112,4 +112,4 @@ def _target(
 
 def mark(axes: Axes, start: float, stop: float) -> None:
     """Show where in the whole run the close-up lies."""
-    axes.axvspan(start, stop, color=GREY, alpha=0.5, lw=1.5, zorder=3, label="close-up")
+    axes.axvspan(start, stop, color=GREY, alpha=0.3, lw=1.5, zorder=3, label="close-up")

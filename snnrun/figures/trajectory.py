@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 TRACKING = Needs(arrays=("x", "x_hat", "v", "decoder"))
 _MOST_VOLTAGES = 6
 _MOST_SPIKES = 50_000
-# More spikes than this run together, in a trace or in one row of a raster.
-_CROWD = 600
+# So many spikes are hard to tell apart in a trace, and so many run together.
+_DENSE, _CROWD = 150, 600
 _WINDOWS = 100
 
 
@@ -33,6 +33,11 @@ def trajectory(run: Run) -> Figure:
     spike moves the estimate back. Where spikes are too dense to tell apart, a close-up shows single
     ones.
     """
+    return over_time(run, closer=len(run.arrays["spike_times"]) > _DENSE)
+
+
+def over_time(run: Run, *, closer: bool) -> Figure:
+    """Return the whole run and, if `closer`, a close-up beside it."""
     arrays = run.arrays
     t, v, traces = arrays["t"], arrays["v"], telling_traces(arrays)
     x, x_hat = traces.target, traces.estimate
@@ -41,8 +46,8 @@ def trajectory(run: Run) -> Figure:
     # The voltages of partners mirror each other, and would hide each other on one axis.
     lower = [1.0] * N if v.shape[1] == N <= _MOST_VOLTAGES and not crowded else []
     heights = [3.2, 2.4, *(lower or [3.2])]
-    drawn = blank((11.0 if crowded else 9.0, 1.4 + 0.58 * sum(heights)))
-    widths = (2.1, 1) if crowded else (1,)
+    drawn = blank((11.0 if closer else 9.0, 1.4 + 0.58 * sum(heights)))
+    widths = (2.1, 1) if closer else (1,)
     grid = drawn.add_gridspec(len(heights), len(widths), height_ratios=heights, width_ratios=widths)
     top = drawn.add_subplot(grid[0, 0])
     middle, *bottom = (drawn.add_subplot(grid[i, 0], sharex=top) for i in range(1, len(heights)))
@@ -58,7 +63,8 @@ def trajectory(run: Run) -> Figure:
         middle.set(
             title="Error, as its RMS over short windows", ylim=(0, 1.15 * middle.dataLim.ymax or 1)
         )
-        trace, spikes = drawn.add_subplot(grid[:2, 1]), drawn.add_subplot(grid[2, 1])
+    if closer:
+        trace, spikes = drawn.add_subplot(grid[:2, 1]), drawn.add_subplot(grid[2:, 1])
         mark(top, *close_up(trace, spikes, run))
     legend_beside(top)
     legend_beside(middle)

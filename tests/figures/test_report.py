@@ -74,6 +74,7 @@ def test_a_multirun_of_two_families_claims_no_common_score(launch):
     ("metrics", "expected"),
     [
         ({"nrmse": 0.031}, "3.1% of the target's size"),
+        ({"nrmse": 0.9}, "failed to follow"),
         ({"nrmse": 0.01, "nrmse_worst_state": 0.4}, "worst state was off by 40%"),
         (
             {"nrmse_predicted": 0.02, "rate_predicted": 300.0, "nrmse_states": 0.019},
@@ -103,6 +104,18 @@ def test_published_values_stand_beside_the_published_case_alone(launch):
     assert not any(part in changed for part in theirs)
     assert "This run changes drive.k and sim.T" in changed
     assert "published values" not in text_of(launch("sim.T=1").run)
+
+
+def test_a_case_is_known_from_its_folder_alone(launch, monkeypatch):
+    folder = launch("experiment=handover").run.path
+    monkeypatch.setattr(cases, "_PRESETS", {})
+    assert "Beside the published values" in text_of(present(folder)[0])
+
+
+def test_a_users_preset_of_the_same_name_is_not_the_published_case(launch, tmp_path):
+    (tmp_path / "mine/experiment").mkdir(parents=True)
+    (tmp_path / "mine/experiment/fig3.yaml").write_text("# @package _global_\nsim: {T: 1}")
+    assert "This run changes" in text_of(launch("--config-dir", "mine", "experiment=fig3").run)
 
 
 def test_a_finding_is_told_of_the_published_case_alone(launch):

@@ -65,7 +65,7 @@ def network(run: Run) -> str:
 def duration(run: Run) -> str:
     """Return how long the run lasted, with the unit."""
     T = run.config["sim"].get("T")
-    return f"{rounded(T, 4)} {unit_of_time(run)}" if isinstance(T, int | float) else "the whole run"
+    return f"{rounded(T)} {unit_of_time(run)}" if isinstance(T, int | float) else "the whole run"
 
 
 def cost(run: Run, row: Row) -> str:

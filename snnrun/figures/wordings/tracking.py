@@ -1,6 +1,7 @@
 """A network that follows a target."""
 
 from snnrun.config import tree
+from snnrun.design.automatic import USELESS
 from snnrun.design.decoders import Goal
 from snnrun.figures.wordings import Row, cost, duration, network, wording
 from snnrun.figures.words import counted, percent, rounded, unit_of
@@ -15,8 +16,9 @@ def tracking(run: Run, row: Row) -> str:
     error = f"an RMS error of {rounded(row['rmse'])}"
     if row.get("nrmse") is not None:
         error += f", which is {percent(row['nrmse'])} of the target's size"
+    verb = "failed to follow" if (row.get("nrmse") or 0) > USELESS else "followed"
     said = (
-        f"{network(run)} followed its target for {duration(run)} with {error}."
+        f"{network(run)} {verb} its target for {duration(run)} with {error}."
         if row["n_spikes"]
         else f"{network(run)} stayed silent for {duration(run)}, and had {error}."
     )
@@ -29,11 +31,11 @@ def _design(run: Run, row: Row) -> str:
         return ""
     goal = Goal(error=tree.get(run.config, "decoder.error") or Goal.error)
     metric, whole = goal.metric, f"{_WHOLES[goal.error]} size"
-    said = f"The design expected an error of {percent(row['nrmse_predicted'])} of {whole}"
+    said = f"The design expected an error of {percent(row['nrmse_predicted'], 3)} of {whole}"
     if row.get("rate_predicted") is not None:
         said += f" at {rounded(row['rate_predicted'])} {unit_of(run, 'rate')}"
     if row.get(metric) is not None:
-        said += f", and the run gave {percent(row[metric])}"
+        said += f", and the run gave {percent(row[metric], 3)}"
     if silent := row.get("silent_modes"):
         said += f"; it leaves {counted(int(silent), 'mode')} of the system silent"
     return f"{said}."
