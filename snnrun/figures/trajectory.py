@@ -23,6 +23,7 @@ _MOST_SPIKES = 50_000
 # So many spikes are hard to tell apart in a trace, and so many run together.
 _DENSE, _CROWD = 150, 600
 _WINDOWS = 100
+_ERROR_WINDOWS = 40
 
 
 @figure("trajectory", TRACKING)
@@ -55,15 +56,14 @@ def over_time(run: Run, *, closer: bool) -> Figure:
         axes.tick_params(labelbottom=False)
     for j, symbol in enumerate(traces.symbols):
         top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat {symbol}$")
-        _error(middle, t, x[:, j] - x_hat[:, j], crowded, color=COLOURS[j], label=f"in ${symbol}$")
+        _error(middle, t, x[:, j] - x_hat[:, j], closer, color=COLOURS[j], label=f"in ${symbol}$")
     top.plot(t, x, color=BLACK, lw=0.8, ls="--")[0].set_label("target")
     top.set(title=f"Estimate and target{traces.which}", ylabel=f"value ({traces.unit})")
     middle.set(title="Error", ylabel=f"error ({traces.unit})")
-    if crowded:
+    if closer:
         middle.set(
             title="Error, as its RMS over short windows", ylim=(0, 1.15 * middle.dataLim.ymax or 1)
         )
-    if closer:
         trace, spikes = drawn.add_subplot(grid[:2, 1]), drawn.add_subplot(grid[2:, 1])
         mark(top, *close_up(trace, spikes, run))
     legend_beside(top)
@@ -80,10 +80,10 @@ def over_time(run: Run, *, closer: bool) -> Figure:
 
 
 def _error(
-    axes: Axes, t: np.ndarray, error: np.ndarray, crowded: bool, *, color: str, label: str
+    axes: Axes, t: np.ndarray, error: np.ndarray, windowed: bool, *, color: str, label: str
 ) -> None:
-    if crowded:
-        edges = even_windows(t, min(_WINDOWS, max(len(t) // 40, 10)))
+    if windowed:
+        edges = even_windows(t, min(_ERROR_WINDOWS, max(len(t) // 40, 10)))
         rms = window_rms(error[:, None], edges)
         axes.stairs(rms, t[edges], baseline=None, color=color, label=label)
     else:
