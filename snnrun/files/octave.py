@@ -79,7 +79,8 @@ def _variable(block: _Block) -> Variable:
     if kind.endswith("range"):
         first, last, step = block.numbers()[:3]
         count = max(math.floor((last - first) / step * (1 + 1e-15)) + 1, 0) if step else int(last)
-        return Numbers((1, count), lambda: first + step * np.arange(count)[None])
+        ends = sorted((first, last if step else first))
+        return Numbers((1, count), lambda: np.clip(first + step * np.arange(count)[None], *ends))
     if kind.endswith(("matrix", "scalar", "bool")):
         return Numbers(block.shape(), partial(_load, block))
     return Unusable("a char array" if "string" in kind else _KINDS.get(kind, f"a {kind}"))

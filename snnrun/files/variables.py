@@ -75,9 +75,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
 
 def missing_extra(path: Path, kind: str, extra: str) -> InputError:
     """Return the refusal of a format whose library is not installed."""
-    return InputError(
-        path, f"is {kind}, which needs an extra. Install it with pip install 'snnrun[{extra}]'."
-    )
+    return InputError(path, f"is {kind}, which needs the extra `{extra}`. Install snnrun[{extra}].")
 
 
 def choose(path: Path, held: Variables, variable: str, fallback: str) -> str:
