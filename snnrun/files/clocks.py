@@ -20,7 +20,7 @@ _DAY = 86_400 * 10**9
 def _stamp(marks: str) -> re.Pattern[str]:
     clock = (
         rf"(?P<clock>\d+:\d\d(?::\d\d)?)(?:[{marks}](?P<fraction>\d+))?(?: ?(?P<half>[ap])m)?"
-        r"(?: ?(?:z|utc)|(?P<zone>(?:[-+]\d\d| [-+]\d\d(?=:?\d\d(?![\d.])))(?::?\d\d)?))?"
+        r"(?: ?(?:z|utc)|(?P<zone>(?:[-+]\d\d| [-+]\d\d(?=:\d\d|\d\d[,;\t\"]))(?::?\d\d)?))?"
     )
     return re.compile(
         rf"(?<![\w.:/-])(?=\d)(?P<date>{_DATE})?(?:(?(date)(?P<gap>[t_]|\"?[ ,;\t]+\"?)){clock})?"
@@ -98,11 +98,12 @@ def find_clocks(lines: list[str]) -> Clocks | None:
 
 
 def _in_row(stamp: re.Pattern[str], line: str) -> re.Match[str] | None:
-    """Return a line's first stamp, if a number stands beside it."""
-    match = stamp.search(line)
-    return (
-        match if match and re.search(r"\d", line[: match.start()] + line[match.end() :]) else None
-    )
+    """Return a line's first stamp, if a number stands beside it or it is the first cell."""
+    if match := stamp.search(line):
+        before, after = line[: match.start()], line[match.end() :]
+        if re.search(r"\d", before + after) or (not before and after[:1] in (",", ";", "\t")):
+            return match
+    return None
 
 
 def _cells_before(match: re.Match[str]) -> int:

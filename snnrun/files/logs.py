@@ -62,6 +62,11 @@ def read_log(text: Text, source: str, limits: Limits) -> Samples:
     samples = _columns(body(), width, widest, mark, path)
     if delimiter == "," and width == 2:
         tables.refuse_split_decimals(body(), path)
+    if above and _like_a_sample(above[-1], samples) and not (spacing and 1 not in samples.labels):
+        notes.warn(
+            f"{source}: the row above line {first[0]} is taken as a heading, though it holds "
+            "numbers. If it is a sample, put a number in each of its cells."
+        )
     if not above and comments:  # As NumPy writes a header.
         named = cells_of([comments[-1][0].lstrip("#%/ ")])
         above = [cells for cells in named if len(cells) == width]
@@ -183,6 +188,15 @@ def _without_bare_ends(samples: Samples, slips: set[int]) -> Samples:
     return replace(samples, values=samples.values[rows], lines=samples.lines[rows], faults=faults)
 
 
+def _like_a_sample(row: list[str], samples: Samples) -> bool:
+    """Say whether a heading has numbers in all columns but one, and not just 0, 1, 2, … ."""
+    width = samples.values.shape[1]
+    numerals = [tidy(cell) for cell in row if is_numeral(tidy(cell))]
+    numbered = width > 2 and any(numerals == [str(i + s) for i in range(width - 1)] for s in (0, 1))
+    enough = max(width - len(samples.labels) - 1, 1)
+    return len(row) == width and len(numerals) >= enough and not numbered
+
+
 def _headings(
     above: list[list[str]], samples: Samples, delimiter: str | None
 ) -> tuple[dict[int, str], dict[int, str]]:
@@ -209,7 +223,8 @@ def _is_units(row: list[str], samples: Samples) -> bool:
     cells = [cell for i, cell in enumerate(row) if cell and i not in samples.labels]
     bracketed = all(re.fullmatch(r"[(\[].*[)\]]|-", cell) for cell in cells)
     timed = any(cell.isalpha() and (unit_in(cell) or cell == "Sequence") for cell in cells)
-    return bool(cells) and (bracketed or timed)
+    named = any(PERHAPS_TIME.fullmatch(cell) and not unit_in(cell) for cell in cells)
+    return bool(cells) and (bracketed or timed) and not named
 
 
 def _with_clock(samples: Samples, stamps: clocks.Clocks, column: int) -> Samples:

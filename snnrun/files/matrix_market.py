@@ -7,7 +7,7 @@ from pathlib import Path
 from snnrun.errors import InputError
 from snnrun.files.variables import COMPLEX, Numbers, Variables
 
-_BANNER = re.compile(r"\s*%+ ?MatrixMarket[ \t]+(.*)", re.IGNORECASE)
+_BANNER = re.compile(r"\W*%\s?MatrixMarket\s+(.*)", re.IGNORECASE)
 _COMMENT = re.compile(r"^[ \t]*%.*$", re.MULTILINE)
 _NOT_A_NUMBER = re.compile(r"(?<!\S)(?![-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?(?!\S))\S+")
 
@@ -23,7 +23,7 @@ def matrix_market_variables(text: str, path: Path) -> Variables:
 
     banner = _BANNER.match(text)
     assert banner
-    kind = re.sub(r"\S*integer", "real", banner[1].lower())
+    kind = re.sub(r"\S*integer", "real", " ".join(banner[1].lower().split()))
     if "complex" in kind:
         return {"": COMPLEX}
     # SciPy stops at the first character that it does not know, and would read 1,5 or 1D3 as 1.
@@ -34,7 +34,7 @@ def matrix_market_variables(text: str, path: Path) -> Variables:
             f"{path}, line {line}",
             f"holds '{slip[0][:40]}', which is not a finite number. Write it like 1.5 or 2e-3.",
         )
-    body = body.lower().replace("d", "e").replace("+", "").strip()
+    body = body.lower().replace("d", "e").replace("+", "").replace("\xa0", " ").strip()
     data = f"%%MatrixMarket {kind}\n{body}\n".encode()
     rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(data))
     return {"": Numbers((rows, columns), lambda: scipy.io.mmread(io.BytesIO(data)), entries)}

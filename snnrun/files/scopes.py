@@ -59,7 +59,7 @@ def sample_columns(first: list[list[str]], last: list[list[str]]) -> list[int] |
     A setting takes three cells: its name, its value and its unit.
     """
     row = next((row for row in reversed(last) if _holds_sample(row, 3)), None)
-    if row is None or not any(cells[0][:1].strip('"').isalpha() for cells in first[:1]):
+    if row is None or not tidy(first[0][0])[:1].isalpha():
         return None
     if any(is_numeral(tidy(cell)) for cells in first for cell in cells[:3:2]):
         return None

@@ -15,7 +15,7 @@ from snnrun.files.numerals import decimal_mark, is_numeral, tidy, to_float
 from snnrun.files.text import Text
 
 # A spreadsheet's errors, such as #N/A, are cells and not comments.
-COMMENT = re.compile(r"\s*(%|//|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
+COMMENT = re.compile(r"\s*(%|//|```|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
 _UNNAMED = {"", "index", "unnamed: 0"}
 _INDEX_NAMES = {*_UNNAMED, "idx", "id", "row", "no", "no.", "nr", "#"}
 _QUOTED = re.compile(r'"[^"]*"')
@@ -159,8 +159,12 @@ def _is_heading(cells: list[str], following: list[str] | None) -> bool:
         return False
     # Numbered columns over an index, as pandas writes them.
     numbered = any(cells[1:] == [str(i + s) for i in range(len(cells) - 1)] for s in (0, 1))
-    if numbered and cells[0].lower() in _INDEX_NAMES and tidy(following[0]):
-        return True
+    if numbered and cells[0].lower() in _INDEX_NAMES and (label := tidy(following[0])):
+        return len(cells) > 2 or label.isdigit() or not is_numeral(label)
+    # Rows may have a label before their numbers, and some of them a note after.
+    places = [i for i, cell in enumerate(following) if is_numeral(tidy(cell))]
+    if len(places) > 1 and places == [i for i, numeral in enumerate(numerals) if numeral]:
+        return False
     # A title may have a number in it. A row of numbers with a slip has to be refused instead.
     above_headings = not any(is_numeral(tidy(cell)) for cell in following)
     unlike_a_row = len(cells) != len(following) or sum(numerals) < len(cells) - 1

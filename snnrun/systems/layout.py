@@ -88,7 +88,8 @@ def arrange(samples: Samples, layout: Layout, inputs: int | None) -> Arranged:
         time = _time(samples, layout, free, inputs, numbered=index is not None)
     if not chosen:
         chosen = [i for i in free if i not in (time, samples.clock)]
-        chosen = [i for i in chosen if not _repeats_time(samples, i, time)]
+        if len(chosen) != inputs:
+            chosen = [i for i in chosen if not _repeats_time(samples, i, time)] or chosen
         _warn_of_order(samples, layout, time, chosen)
     if not chosen:
         raise _refusal(samples, f"has times but no inputs. {_OTHERWISE}")
@@ -153,14 +154,17 @@ def _upright(samples: Samples, layout: Layout, inputs: int | None) -> Samples:
     if samples.timeless or headed or not wide or samples.faults.keys() - samples.labels:
         return samples
     values = samples.values[:, numeric]
+    has_times = not timed or (height > 1 and any(_rises(row, strictly=False) for row in values))
     if layout.columns or layout.time is not None:
-        turned = named or width > 2 * height or (timed and not any(map(_rises, values.T)))
+        untimed_columns = timed and not any(map(_rises, values.T))
+        turned = has_times and (named or width > 2 * height or untimed_columns)
     elif inputs:
-        turned = width - timed != inputs and (height - timed == inputs or width > 4 * height)
+        # One that is plainly in rows is turned even without times, and then refused for that.
+        plainly = height == 1 or width > 4 * height
+        turned = width - timed != inputs and (plainly or (has_times and height - timed == inputs))
     else:
-        turned = not timed or not _rises(values[:, 0], strictly=False)
-    rising = any(_rises(row, strictly=False) for row in values)
-    if not turned or (timed and height > 1 and not rising) or (height == 1 and timed):
+        turned = has_times and not (timed and _rises(values[:, 0], strictly=False))
+    if not turned:
         return samples
     names = dict(enumerate(samples.row_names))
     return Samples(values.T, samples.path, samples.source, names, spacing=samples.spacing)
@@ -203,17 +207,18 @@ def _index(samples: Samples, layout: Layout, free: list[int], inputs: int | None
         return None
     first = samples.values[:, numeric[0]]
     names = [samples.names.get(i, "").lower() for i in numeric]
-    if PERHAPS_TIME.fullmatch(names[0]) or not np.all(np.diff(first) == 1) or first[0] % 1:
+    is_time = PERHAPS_TIME.fullmatch(names[0]) or unit_in(samples.units.get(numeric[0], ""))
+    if is_time or not np.all(np.diff(first) == 1) or first[0] % 1:
         return None
     headed = bool(_NUMBERING.fullmatch(names[0]))
     headed |= bool(samples.names) and counts_up(first) and is_index(names, first)
     spare = len(numeric) - 1
-    if samples.spacing and len(first) > 1:
+    if samples.spacing and len(first) > 1 and (headed or names[0] == "x"):
         return numeric[0]
     if layout.sample_rate:
         return numeric[0] if len(numeric) != inputs and (headed or spare == inputs) else None
     # It may be the times themselves, unless there are others.
-    timed = layout.time is not None or samples.clock is not None
+    timed = layout.time is not None or samples.clock is not None or len(first) == 1
     timed |= any(_rises(samples.values[:, i], strictly=False) for i in free[1:2])
     timed |= any(map(PERHAPS_TIME.fullmatch, names[1:])) and not layout.columns
     return numeric[0] if headed and timed and (spare != inputs or layout.columns) else None
@@ -235,9 +240,8 @@ def _time(
     named = headed(TIME) or (
         headed(PERHAPS_TIME) if not rising or samples.clock is not None else []
     )
-    named = [
-        i for i in named if i in samples.faults or len(named) == 1 or _rises(samples.values[:, i])
-    ]
+    if len(named) > 1 and not rising:
+        named = [i for i in named if _rises(samples.values[:, i], strictly=False)]
     if samples.clock in free:
         named = [i for i in named if _rises(samples.values[:, i])] or [samples.clock]
     if layout.sample_rate:
@@ -261,9 +265,10 @@ def _repeats_time(samples: Samples, column: int, time: int | None) -> bool:
     """Say whether a column is the times again, as where each channel has its own."""
     if time is None or samples.arranged:
         return False
-    heading = samples.names.get(column, "")
-    alike = unit_in(samples.units.get(column, "")) or heading == samples.names.get(time) != ""
-    return bool(alike) and np.array_equal(samples.values[:, column], samples.values[:, time])
+    alike = any(
+        row.get(column) == row.get(time, "") != "" for row in (samples.names, samples.units)
+    )
+    return alike and np.array_equal(samples.values[:, column], samples.values[:, time])
 
 
 def _warn_of_order(samples: Samples, layout: Layout, time: int | None, chosen: list[int]) -> None:
@@ -303,10 +308,14 @@ def _timed(samples: Samples, layout: Layout, time: int, found: Arranged) -> Arra
             "last of such rows count. If its clock is too coarse, give drive.sample_rate.",
         )
     heading = samples.names.get(time, "")
-    if layout.time is None and _NUMBERING.fullmatch(heading.lower()) and np.all(steps == 1):
+    otherwise = (
+        samples.spacing and samples.spacing.step != 1 and not PERHAPS_TIME.fullmatch(heading)
+    )
+    doubtful = layout.time is None and (otherwise or _NUMBERING.fullmatch(heading.lower()))
+    if doubtful and steps.size and np.all(steps == 1):
         warn(
             samples,
-            f"its column '{heading}' is taken as the time. If that only numbers the samples, "
+            f"its column {heading or time!r} is taken as the time. If that only numbers the samples, "
             "give drive.sample_rate.",
         )
     unit = unit_in(samples.units.get(time, ""))

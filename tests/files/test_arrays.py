@@ -102,6 +102,7 @@ def test_any_matrix_comes_back_exactly(tmp_path_factory, values, delimiter, styl
         ("1,2\n\n3\n", "line 3.*1 cells"),
         ("1,2,3\n4,,6\n", "line 2.*column 2 is empty"),
         (",2\n3,4\n", "line 1.*column 1 is empty"),
+        (",1\n-2,-3\n", "line 1.*column 1 is empty"),
         ("1,nan\n3,4\n", "line 1.*column 2"),
         ("NA,NA\n3,4\n", "line 1"),
         ("#DIV/0!,2\n3,4\n5,6\n", "line 1.*column 1"),
