@@ -123,7 +123,11 @@ def _home(path: Path, held: Variables, variable: str, first: str) -> tuple[str, 
                 f"Name the one to use, as in {path.name}:{homes[0]}.",
             )
     refuse_objects(path, held)
-    return variable, False
+    raise InputError(
+        path,
+        f"holds {listed(held) or 'nothing'}, but no {first}. Save the matrices under their usual "
+        f"names, or give each under its own key, as in system.{first}={path.name}:NAME.",
+    )
 
 
 def _described(values: np.ndarray) -> str:

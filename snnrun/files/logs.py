@@ -82,7 +82,7 @@ def read_log(text: Text, source: str, limits: Limits) -> Samples:
 def _only(rows: Iterable[Row], columns: list[int]) -> Iterator[Row]:
     for line, cells in rows:
         kept = [cell if i in columns else "" for i, cell in enumerate(cells[: columns[-1] + 1])]
-        if any(map(tidy, kept)):
+        if "".join(kept).strip():
             yield line, kept
 
 
@@ -126,6 +126,7 @@ def _columns(rows: Iterable[Row], width: int, widest: int, mark: str, path: Path
     values, lines = array.array("d"), array.array("q")
     faults: dict[int, InputError] = {}
     slips: set[int] = set()
+    seen: set[tuple[int, str]] = set()  # Labels come again and again.
     row_names: list[str] = []
     for line, cells in rows:
         lines.append(line)
@@ -144,9 +145,14 @@ def _columns(rows: Iterable[Row], width: int, widest: int, mark: str, path: Path
         if len(row_names) < _HEAD:
             row_names.append(tidy(cells[0]))
         for column, cell in enumerate(cells[:width] + [""] * (width - len(cells))):
+            if (column, cell) in seen:
+                values.append(math.nan)
+                continue
             try:
                 values.append(to_float(cell, mark))
             except ValueError:
+                if len(seen) < _HEAD:
+                    seen.add((column, cell))
                 values.append(math.nan)
                 if column not in faults:
                     faults[column] = not_a_number(path, line, column, cell, mark)

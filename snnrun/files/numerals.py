@@ -9,6 +9,7 @@ from snnrun.errors import InputError
 _SIGNS = str.maketrans(dict.fromkeys("−–—‐‑‒﹣－", "-") | dict.fromkeys("\u00a0\u202f\u2009", " "))
 _SIGNS |= {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # Full-width forms.
 _NUMERAL = re.compile(r"[-+]?(\d[\d.,' ’]*|[.,]\d+)([eEdD][-+]?\d+)?")
+_PLAIN = re.compile(r" *[-+]?\d+\.?\d*([eE][-+]?\d+)?")
 _SPACED = re.compile(r"[-+]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
@@ -66,6 +67,8 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str | None, path: 
 
 def to_float(cell: str, mark: str) -> float:
     """Return the value of a cell in a file whose decimal mark is `mark`, or raise ValueError."""
+    if mark == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
     cell = tidy(cell)
     if not is_numeral(cell):
         raise ValueError(cell)

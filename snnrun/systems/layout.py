@@ -315,7 +315,7 @@ def _timed(samples: Samples, layout: Layout, time: int, found: Arranged) -> Arra
     if doubtful and steps.size and np.all(steps == 1):
         warn(
             samples,
-            f"its column {heading or time!r} is taken as the time. If that only numbers the samples, "
+            f"its column {heading or time!r} is taken as the time. If it numbers the samples, "
             "give drive.sample_rate.",
         )
     unit = unit_in(samples.units.get(time, ""))

@@ -278,6 +278,11 @@ def test_structs(read, saved):
         read_variables(saved(content), "", NAMES, Limits())
 
 
+def test_a_system_needs_its_A(saved):
+    with pytest.raises(InputError, match=r"holds F, G, but no A.*system\.A=plant\.dat:"):
+        read_variables(saved(mat({"F": A, "G": B})), "", NAMES, Limits())
+
+
 def test_taking_only_A_beside_an_E_warns(read, saved, recwarn):
     read(mat({"A": A, "E": np.eye(2)}))
     read(mat({"A": A, "E": 2e11}))
