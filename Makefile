@@ -10,7 +10,7 @@ EXPERIMENTS := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
 FIGURES := fig1 fig2 fig3 fig4 fig5 fig6 \
 	drift equivalence simultaneous_spikes spike_drop scaling neuron_loss noise_delay
 
-.PHONY: run test test-floors lint figures gallery bench $(EXPERIMENTS)
+.PHONY: run test test-floors test-slurm lint figures gallery bench $(EXPERIMENTS)
 
 run: $(VENV)/.installed
 	$(BIN)/snnrun model=selfcoupled sweep=drive_k $(ARGS)
@@ -21,6 +21,10 @@ test: $(VENV)/.installed-dev
 # The tests again, on the lowest versions that pyproject.toml allows. Those need Python 3.11 or 3.12.
 test-floors: .venv-floors/.installed
 	.venv-floors/bin/python -m pytest $(or $(ARGS),-n auto)
+
+# As root, with Debian's slurm-wlm and munge. The cluster gets a network of its own: loopback.
+test-slurm: $(VENV)/.installed-dev
+	unshare --net $(BIN)/python -m pytest tests/cli/slurm $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,8 @@
 import pytest
 
+# These need root and Slurm. `make test-slurm` names the folder.
+collect_ignore = ["slurm"]
+
 
 @pytest.fixture
 def conf(tmp_path):
