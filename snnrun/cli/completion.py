@@ -42,7 +42,17 @@ _RUN_FLAGS = (
     "--cfg", "--config-dir", "--config-name", "--help", "--info", "--multirun", "--package",
     "--resolve", "--run", "--shell-completion", "--version",
 )  # fmt: skip
-_HYDRAS = ("hydra/launcher", "hydra/job_logging", "hydra.run.dir", "hydra.sweep.dir")
+_HYDRAS = (
+    "hydra/launcher",
+    "hydra/job_logging",
+    "hydra.run.dir",
+    "hydra.sweep.dir",
+    "hydra.launcher.cpus_per_task",
+    "hydra.launcher.max_num_timeout",
+    "hydra.launcher.mem_gb",
+    "hydra.launcher.partition",
+    "hydra.launcher.timeout_min",
+)
 _WORDS = {
     "hydra/launcher": ("basic", "joblib", "submitit_local", "submitit_slurm"),
     "hydra/job_logging": ("default", "none", "stdout"),
