@@ -4,6 +4,7 @@ import json
 import os
 import signal
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -64,7 +65,7 @@ def test_the_others_are_awaited_when_one_dies(launch, slurm):
 
 def test_ctrl_c_says_how_to_cancel_and_a_resume_waits_its_turn(launch, command, slurm, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("snnrun.cli.cluster.queue.states", lambda ids: signal.raise_signal(2))
+        patch.setattr("snnrun.cli.cluster.queue.states", Mock(side_effect=KeyboardInterrupt))
         finished = launch(*SLURM)
     assert finished.status == 130
     assert "Slurm's jobs go on. Cancel them with `scancel 7`." in finished.err

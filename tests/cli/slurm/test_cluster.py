@@ -32,6 +32,8 @@ class Command:
                 [sys.executable, "-m", "snnrun", *arguments],
                 stdout=log,
                 stderr=log,
+                # Tests that run in a shell's background would pass on that Ctrl-C is ignored.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
                 env=os.environ | {name: str(value) for name, value in variables.items()},
             )
 
