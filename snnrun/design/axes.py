@@ -57,16 +57,36 @@ def choose_frame(
         _, singular, rows = np.linalg.svd(loss[:, moves] @ back)
         lengths = np.pad(singular / singular[0], (0, len(rows) - len(singular))).clip(_FAINT)
         into, back = (rows.T * lengths) @ rows @ into, back @ (rows.T / lengths) @ rows
-    spread = _spread(pilot.demand(tau)[:, moves] @ into.T, pilot.weights)
+    demand = pilot.demand(tau)[:, moves] @ into.T
+    spread = _spread(demand, pilot.weights)
     if layout == "modes":
         assert A is not None
-        U = shared_basis(into @ A[block] @ back, spread)[0]
+        inside = into @ A[block] @ back
+        # A Schur basis depends on the order of the modes, and either end may be the cheaper start.
+        bases = (_schur_basis(sign * inside, spread) for sign in (1, -1))
+        counted = np.eye(len(back)) if loss is None else loss[:, moves] @ back
+        U = min(bases, key=lambda U: _cost(demand @ U, counted @ U, pilot.weights))
     else:
         U = shared_basis(np.zeros_like(spread), spread)[0]
     # States that never move keep axes of their own, so that no error leaks into them.
     T, inverse = np.eye(d) * scales, np.eye(d) / scales
     T[block], inverse[block] = back @ U, U.T @ into
     return Frame(T, inverse)
+
+
+def _schur_basis(A: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """Return A's basis, with the plane of each complex pair turned to its own principal axes."""
+    U, inside = shared_basis(A, spread)
+    # Outside such a plane, one of any two mirrored entries is rounding.
+    coupled = np.minimum(np.abs(inside), np.abs(inside.T)) > 1e-9 * np.abs(inside).max()
+    for pair in np.argwhere(np.triu(coupled, 1)):
+        U[:, pair] = U[:, pair] @ shared_basis(np.zeros((2, 2)), U[:, pair].T @ spread)[0]
+    return U
+
+
+def _cost(demands: np.ndarray, loss: np.ndarray, weights: np.ndarray) -> float:
+    """Return Σ a^⅔g^⅓, with which the rate at a given error rises."""
+    return float(np.cbrt((weights @ np.abs(demands)) ** 2 * np.sum(loss**2, axis=0)).sum())
 
 
 def _spread(demand: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -35,13 +35,15 @@ class Rehearsal:
 class Sizer:
     """The modes of a pilot, for the error ‖Fe‖ with F = `loss`.
 
-    With `all_fire`, every mode counts alike and none is left silent.
+    `blind` is the system's A, for a network whose voltages lack it. Every mode then counts alike,
+    none is left silent, and spikes also have to undo what A makes of the error.
     """
 
     def __init__(
-        self, pilot: Pilot, frame: Frame, tau: float, loss: np.ndarray, *, all_fire: bool
+        self, pilot: Pilot, frame: Frame, tau: float, loss: np.ndarray, blind: np.ndarray | None
     ) -> None:
-        self._weights, self._tau, self._all_fire = pilot.weights, tau, all_fire
+        self._weights, self._tau, all_fire = pilot.weights, tau, blind is not None
+        self._echo = None if blind is None else tau * frame.of(blind) + 2 * np.eye(len(blind))
         self._times = pilot.t / tau
         self._decays = np.exp(-np.diff(self._times, prepend=0.0))
         self._modes, self._starts = frame.inverse @ pilot.x.T, frame.inverse @ pilot.x0
@@ -76,7 +78,7 @@ class Sizer:
 
     def _silent(self, kappa: float) -> np.ndarray:
         """At the best size a mode's spikes cost twice what its error does, Δ²/4 in all."""
-        silent = (self._squares < (kappa * self._shape) ** 2 / 4) & (not self._all_fire)
+        silent = (self._squares < (kappa * self._shape) ** 2 / 4) & (self._echo is None)
         silent[np.argmax(self._squares / self._shape**2)] = False
         return silent
 
@@ -89,6 +91,8 @@ class Sizer:
         errors, rates = np.empty_like(self._modes), np.empty_like(self._modes)
         given = (self._times, self._decays, self._modes, self._demands, self._starts)
         rehearse(*given, sizes, errors, rates)
+        if self._echo is not None:
+            rates = np.abs(self._demands - self._echo @ errors) * (rates > 0) / sizes[:, None]
         rates /= self._tau
         nrmse = math.sqrt(np.sum((self._loss @ errors) ** 2 @ self._weights))
         return Rehearsal(sizes, nrmse, float(np.sum(rates @ self._weights)), errors, rates)

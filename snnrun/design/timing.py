@@ -41,7 +41,7 @@ def busy_rate(rates: np.ndarray, weights: np.ndarray) -> float:
     )
 
 
-def suited_step(T: float, d: int, busy: float, rate: float, longest: float = math.inf) -> float:
+def suited_step(T: float, d: int, busy: float, rate: float, pace: float = 0.0) -> float:
     """Return a step that divides T, and keeps the spikes of a neuron at the rate `busy` apart.
 
     Parameters
@@ -50,10 +50,10 @@ def suited_step(T: float, d: int, busy: float, rate: float, longest: float = mat
         The dimensions. A step of many is costly, so they get fewer between spikes.
     rate
         The mean rate of all neurons. Bursts that are far faster stay unresolved.
-    longest
-        Any other bound on the step.
+    pace
+        The steps in a unit of time that anything else calls for.
     """
-    wanted = T * max(busy * (20 if d <= 32 else 6), 1 / longest)
+    wanted = T * max(busy * (20 if d <= 32 else 6), pace)
     affordable = max(100 * rate * T, 1e9 / (16 + d * d))
     steps = max(min(wanted, affordable), _FEWEST_STEPS)
     unit = 10 ** math.floor(math.log10(steps))

@@ -44,7 +44,8 @@ def cause(
             f"Use model=gapjunction, or {_smaller(spec)}."
         )
     found = _evidence(network, recording.probes, view)
-    if found.unseen > 0.5:
+    # A design has allowed for the error that is seen, so less of the other suffices to spoil it.
+    if found.unseen > (0.1 if network.design else 0.5):
         return _unseen(spec, network)
     if found.withheld > 0.5 and (held := _withheld(spec, network, recording)):
         return held
@@ -80,7 +81,7 @@ def _evidence(
         withheld += float(np.sum((along > 0.505 * lengths).any(axis=1)))
         even = np.linalg.norm(some, axis=1) / np.sqrt(len(network.D))
         unreached += float(np.sum(along.max(axis=1) < 0.2 * even))
-    return _Evidence(unknown.sum() / known.sum() / 2, withheld / _PROBES, unreached / _PROBES)
+    return _Evidence(unknown.sum() / (known + unknown).sum(), withheld / _PROBES, unreached / _PROBES)
 
 
 def _unseen(spec: Spec, network: LinearNetwork) -> str:
@@ -167,7 +168,7 @@ def _resize(spec: Spec) -> str:
     if isinstance(goal, Goal) and goal.error == "total":
         return f"Give each state its own share with decoder.error=states, or {_smaller(spec)}"
     if isinstance(goal, Goal) and goal.error == "states" and spec.system.C is not None:
-        return f"Design for the outputs with decoder.error=outputs, or {_smaller(spec)}"
+        return f"{_smaller(spec).capitalize()}, or if outputs matter most use decoder.error=outputs"
     if isinstance(goal, Goal) or spec.model not in ("selfcoupled", "gapjunction", "pcf"):
         return _smaller(spec).capitalize()
     return f"Use decoder=auto, which sizes them for each state, or {_smaller(spec)}"

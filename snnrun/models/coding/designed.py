@@ -49,6 +49,7 @@ def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> 
         C=system.C,
         direct=outputs.direct(pilot.t) if outputs else 0.0,
         all_fire=layout == "states" or stand_in is not None,
+        blind=layout == "states" and stand_in is None,
     )
     A, x0 = made.frame.of(system.A), made.frame.inverse @ system.x0
     return LinearNetwork(

@@ -136,12 +136,18 @@ class LinearNetwork(Blueprint):
             lengths = np.linalg.norm(self.D, axis=0)
             rates = np.linalg.norm(pilot.demand(self.tau), axis=1) / lengths[lengths > 0].min()
             busy, rate = busy_rate(rates, pilot.weights), float(rates @ pilot.weights)
-        # Where the network does not integrate A itself, it closes that loop once in each step.
-        exact = self.shares is None and np.array_equal(self.A, self.L)
-        speed = np.abs(self.A).sum(axis=1).max() / 1e3 if exact else 10 * _fastest(self.A)
-        longest = min(1 / (speed or 1e-300), self.firing.refractory or np.inf)
-        longest = min(longest, self.firing.delay / 10 or np.inf)
-        return suited_step(spec.sim.T, len(self.A), busy, rate, longest)
+        return suited_step(spec.sim.T, len(self.A), busy, rate, self._least_pace())
+
+    def _least_pace(self) -> float:
+        """Return the steps in a unit of time that the network needs whatever its rates."""
+        paces = [10 / wait for wait in (self.firing.delay, self.firing.refractory) if wait]
+        if self.shares is not None or not np.array_equal(self.A, self.L):
+            # Only its spikes close the loop through A, and they come once in a step.
+            paces.append(10 * np.abs(np.linalg.eigvals(self.A)).max())
+        if len(self.input.times) > 1:
+            # A step in which the drive changes costs as much as it spans time constants.
+            paces.append(np.abs(self.A).sum(axis=1).max() / 1e3)
+        return max(paces, default=0.0)
 
     def parts(self) -> dict[str, Any]:
         """Return the fields by name, from which to make a network of a subclass."""
@@ -166,10 +172,6 @@ class LinearNetwork(Blueprint):
             left = rng.permutation(np.flatnonzero(np.isinf(lifetimes)))
             lifetimes[left[: round(loss.fraction * N)]] = loss.time
         return lifetimes
-
-
-def _fastest(A: np.ndarray) -> float:
-    return float(np.abs(np.linalg.eigvals(A)).max())
 
 
 def system_signal(spec: Spec, system: System, basis: Callable[[], np.ndarray]) -> Signal:
