@@ -7,6 +7,7 @@ import numpy as np
 from snnrun.config.limits import Limits
 from snnrun.design.axes import Frame, Layout, choose_frame
 from snnrun.design.decoders import Goal
+from snnrun.design.memory import remembered
 from snnrun.design.pilot import Pilot
 from snnrun.design.sizes import Rehearsal, Sizer
 from snnrun.design.timing import busy_rate, rounded_up
@@ -58,6 +59,7 @@ class Design:
         return dict(zip(PREDICTIONS, values, strict=True))
 
 
+@remembered(8)
 def design(
     goal: Goal,
     pilot: Pilot,

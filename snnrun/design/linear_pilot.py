@@ -5,14 +5,12 @@ carried exactly from each piece of the drive to the next, and from there to rand
 weighted by how unlikely it was to be drawn.
 """
 
-import functools
-import hashlib
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from snnrun.config.limits import Limits
+from snnrun.design.memory import remembered
 from snnrun.design.pilot import Pilot
 from snnrun.errors import InputError
 from snnrun.systems.signals import Signal
@@ -27,26 +25,6 @@ _ROUNDING = 1e-12
 _WIDEST, _LARGEST = 1e-40, 1e100
 
 
-@dataclass(frozen=True)
-class _Request:
-    """Equal to any other that has the same digest."""
-
-    digest: bytes
-    A: np.ndarray = field(compare=False)
-    x0: np.ndarray = field(compare=False)
-    forcing: Signal = field(compare=False)
-    T: float
-    limits: Limits
-
-
-def linear_pilot(A: np.ndarray, forcing: Signal, x0: np.ndarray, T: float, limits: Limits) -> Pilot:
-    """Return the pilot of ẋ = Ax + b from `x0` until `T`, where b is `forcing`."""
-    digest = hashlib.sha256()
-    for part in (A, x0, forcing.G, forcing.H, forcing.times, forcing.states):
-        digest.update(repr(part.shape).encode() + part.tobytes())
-    return _pilot(_Request(digest.digest(), A, x0, forcing, T, limits))
-
-
 def balanced(A: np.ndarray) -> np.ndarray:
     """Return A in units of the states that even out its rows and columns."""
     from scipy.linalg import lapack
@@ -54,11 +32,10 @@ def balanced(A: np.ndarray) -> np.ndarray:
     return lapack.dgebal(A, scale=1, permute=0)[0]
 
 
-# Each choice that is left to the design asks for the same pilot, as do the points of a sweep.
-@functools.lru_cache(maxsize=4)
+@remembered(2)
 @np.errstate(over="ignore", invalid="ignore")
-def _pilot(request: _Request) -> Pilot:
-    A, forcing, T = request.A, request.forcing, request.T
+def linear_pilot(A: np.ndarray, forcing: Signal, x0: np.ndarray, T: float, limits: Limits) -> Pilot:
+    """Return the pilot of ẋ = Ax + b from `x0` until `T`, where b is `forcing`."""
     d = len(A)
     M = np.block([[A, forcing.H], [np.zeros((len(forcing.G), d)), forcing.G]])
     # Within a piece the drive's own speed is a frequency, or else none.
@@ -75,12 +52,12 @@ def _pilot(request: _Request) -> Pilot:
     starts = np.rint(forcing.times[forcing.times < T] / tick).astype(np.int64)
     lengths = np.diff(starts, append=2**bits)
     count = int(lengths.max()).bit_length()
-    request.limits.require("values", count * M.size + len(starts) * len(M), "system", "numbers")
+    limits.require("values", count * M.size + len(starts) * len(M), "system", "numbers")
     rungs = _rungs(M * tick, count)
 
     # One row more, for the end of the run.
     z = np.zeros((len(starts) + 1, len(M)))
-    z[0, :d], z[:-1, d:] = request.x0, forcing.states[: len(starts)]
+    z[0, :d], z[:-1, d:] = x0, forcing.states[: len(starts)]
     from snnrun.design.loops import carry
 
     carry(rungs, lengths, z, d, np.empty((2, len(M))))
@@ -93,9 +70,9 @@ def _pilot(request: _Request) -> Pilot:
     _require_finite(z, A, T)
 
     x, b = z[:, :d], z[:, d:] @ forcing.H.T
-    moves = _moving(A, np.sqrt(weights @ x**2), np.sqrt(weights @ b**2), request.x0, T)
+    moves = _moving(A, np.sqrt(weights @ x**2), np.sqrt(weights @ b**2), x0, T)
     t = (starts[pieces] + elapsed) * tick
-    return Pilot(t, weights, x * moves, (x @ A.T + b) * moves, request.x0, T)
+    return Pilot(t, weights, x * moves, (x @ A.T + b) * moves, x0, T)
 
 
 def _rungs(X: np.ndarray, count: int) -> np.ndarray:
@@ -133,7 +110,8 @@ def _draw(
     ) / _SAMPLES
     spans, edges = np.log1p(lengths / brief), np.cumsum(shares)
     chosen = np.minimum(edges.searchsorted(crowded), len(edges) - 1)
-    within = 1 - (edges[chosen] - crowded) / shares[chosen]
+    # Multiples of the golden ratio fill the pieces evenly, however few each one gets.
+    within = (np.arange(_SAMPLES) * (5**0.5 - 1) / 2 + 0.5 / _SAMPLES) % 1
     later = starts[chosen] + (brief * np.expm1(within * spans[chosen])).astype(np.int64)
     ticks = np.sort(np.append((even * total).astype(np.int64), later)).clip(0, total - 1)
     pieces = starts.searchsorted(ticks, side="right") - 1

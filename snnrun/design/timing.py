@@ -12,6 +12,7 @@ _ROUND = (1, 1.25, 1.6, 2, 2.5, 4, 5, 8, 10)
 # The share of all spikes that come no faster than the busy rate.
 _BUSY = 0.85
 _FEWEST_STEPS = 10_000
+_FEW_CHANGES = 16
 # Modes up to this many times faster than the slowest set the band of a test drive.
 _BAND = 10
 _PERIODS = 10
@@ -41,8 +42,8 @@ def busy_rate(rates: np.ndarray, weights: np.ndarray) -> float:
     )
 
 
-def suited_step(T: float, d: int, busy: float, rate: float, pace: float = 0.0) -> float:
-    """Return a step that divides T, and keeps the spikes of a neuron at the rate `busy` apart.
+def suited_pace(d: int, busy: float, rate: float, T: float, least: float = 0.0) -> float:
+    """Return the steps in a unit of time that keep a neuron's spikes apart at the rate `busy`.
 
     Parameters
     ----------
@@ -50,14 +51,39 @@ def suited_step(T: float, d: int, busy: float, rate: float, pace: float = 0.0) -
         The dimensions. A step of many is costly, so they get fewer between spikes.
     rate
         The mean rate of all neurons. Bursts that are far faster stay unresolved.
-    pace
-        The steps in a unit of time that anything else calls for.
+    least
+        What anything else calls for.
     """
-    wanted = T * max(busy * (20 if d <= 32 else 6), pace)
-    affordable = max(100 * rate * T, 1e9 / (16 + d * d))
-    steps = max(min(wanted, affordable), _FEWEST_STEPS)
-    unit = 10 ** math.floor(math.log10(steps))
-    return float(f"{T / next(n * unit for n in _ROUND if n * unit >= steps):.15g}")
+    wanted = max(busy * (20 if d <= 32 else 6), least)
+    affordable = max(100 * rate, 1e9 / (16 + d * d) / T)
+    return max(min(wanted, affordable), _FEWEST_STEPS / T)
+
+
+def step_of(pace: float, T: float, changes: np.ndarray, speed: float) -> float:
+    """Return a round step that is no longer than 1/`pace`.
+
+    A step within which the drive `changes` costs as much as it spans time constants, 1/`speed`.
+    So the step divides the drive's sampling time if it has one, and else divides T and is short.
+    """
+    changes = changes[(changes > 0) & (changes < T)]
+    if len(changes) > _FEW_CHANGES:
+        spacing = changes[-1] / max(round(changes[-1] / np.median(np.diff(changes))), 1)
+        exact = spacing / _count_from(spacing * pace)
+        for dt in (float(f"{exact:.12g}"), float(exact)):
+            places = changes / dt
+            if np.mean(np.abs(places - np.rint(places)) <= 1e-15 * places) > 0.9:
+                return dt
+    if len(changes):
+        pace = max(pace, math.sqrt(10 * len(changes) * speed / T), speed / 1e4)
+    return float(f"{T / _count_from(T * pace):.15g}")
+
+
+def _count_from(least: float) -> int:
+    """Return the next whole number that gives short decimals when it divides a round one."""
+    unit = 10 ** max(math.floor(math.log10(least)), 0)
+    return next(
+        int(n * unit) for n in _ROUND if n * unit >= least * (1 - 1e-12) and n * unit % 1 == 0
+    )
 
 
 def suited_tau(pilot: Pilot) -> float:
@@ -77,9 +103,9 @@ def trial_band(A: np.ndarray, T: float | None) -> float:
     return _round(cutoff if T is None else np.clip(cutoff, _PERIODS / 2 / T, 10 * _PERIODS / T))
 
 
-def trial_duration(A: np.ndarray, cutoff: float) -> float:
-    """Return a time that shows noise of the band `cutoff` and A's slowest mode, or its growth."""
-    speeds, growth = _speeds(A)
+def trial_duration(A: np.ndarray) -> float:
+    """Return a time that shows the noise of `trial_band` and A's slowest mode, or its growth."""
+    (speeds, growth), cutoff = _speeds(A), trial_band(A, None)
     T = np.clip(2 * math.pi / speeds[0], _PERIODS / cutoff, 10 * _PERIODS / cutoff)
     return _round(3 / growth if growth * T > 3 else T)
 

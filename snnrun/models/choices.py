@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from snnrun.config import tree
 from snnrun.config.checks import positive
 from snnrun.config.sweeps import grid
@@ -51,8 +53,8 @@ def _trial_drive(config: Mapping[str, Any]) -> _Chosen:
     )
     if T != "auto":
         return {"drive.cutoff": timing.trial_band(A, None if T is None else positive(T, "sim.T"))}
-    cutoff = timing.trial_band(A, None)
-    return {"drive.cutoff": cutoff, "sim.T": timing.trial_duration(A, cutoff)}
+    duration = timing.trial_duration(A)
+    return {"drive.cutoff": timing.trial_band(A, duration), "sim.T": duration}
 
 
 def decided(config: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -87,15 +89,20 @@ def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], _Chosen]:
 
 def outlook(config: Mapping[str, Any], chosen: _Chosen) -> str:
     """Say before a run what was `chosen` for it, and what its design expects."""
-    numbers = ", ".join(f"{k}={v if isinstance(v, str) else f'{v:g}'}" for k, v in chosen.items())
+    numbers = ", ".join(f"{k}={v if isinstance(v, str) else f'{v:.8g}'}" for k, v in chosen.items())
     said = [f"Chose {numbers}."] if chosen else []
     if tree.get(config, "decoder.kind") == "auto" and not tree.get(config, "sweep.axes"):
         spec = read_spec(decided(config), file_keys())
-        if expected := predictions(find_model(spec.model).build(spec)):
+        network = find_model(spec.model).build(spec)
+        if expected := predictions(network):
             said.append(
                 f"The design expects an error of {expected['nrmse_predicted']:.2%} "
                 f"from {expected['rate_predicted'] * spec.sim.T:,.0f} spikes."
             )
+        if made := getattr(network, "design", None):
+            still = [f"x_{i}" for i in np.flatnonzero(made.rms[: len(made.sizes)] == 0)]
+            named = ", ".join(still[:4]) + (f" and {len(still) - 4} more" if still[4:] else "")
+            said += [f"Nothing moves {named}, which it leaves out."] if still else []
     return " ".join(said)
 
 

@@ -81,7 +81,9 @@ def _evidence(
         withheld += float(np.sum((along > 0.505 * lengths).any(axis=1)))
         even = np.linalg.norm(some, axis=1) / np.sqrt(len(network.D))
         unreached += float(np.sum(along.max(axis=1) < 0.2 * even))
-    return _Evidence(unknown.sum() / (known + unknown).sum(), withheld / _PROBES, unreached / _PROBES)
+    return _Evidence(
+        unknown.sum() / (known + unknown).sum(), withheld / _PROBES, unreached / _PROBES
+    )
 
 
 def _unseen(spec: Spec, network: LinearNetwork) -> str:

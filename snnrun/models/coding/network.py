@@ -12,7 +12,7 @@ from snnrun.config.streams import random_stream
 from snnrun.design.automatic import Design
 from snnrun.design.basis import shared_basis
 from snnrun.design.linear_pilot import linear_pilot
-from snnrun.design.timing import busy_rate, suited_step
+from snnrun.design.timing import busy_rate, step_of, suited_pace
 from snnrun.errors import InputError
 from snnrun.models.coding.firing import Firing
 from snnrun.models.coding.outputs import Outputs, outputs_of
@@ -136,7 +136,8 @@ class LinearNetwork(Blueprint):
             lengths = np.linalg.norm(self.D, axis=0)
             rates = np.linalg.norm(pilot.demand(self.tau), axis=1) / lengths[lengths > 0].min()
             busy, rate = busy_rate(rates, pilot.weights), float(rates @ pilot.weights)
-        return suited_step(spec.sim.T, len(self.A), busy, rate, self._least_pace())
+        pace = suited_pace(len(self.A), busy, rate, spec.sim.T, self._least_pace())
+        return step_of(pace, spec.sim.T, self.input.times, np.abs(self.A).sum(axis=1).max())
 
     def _least_pace(self) -> float:
         """Return the steps in a unit of time that the network needs whatever its rates."""
@@ -144,9 +145,6 @@ class LinearNetwork(Blueprint):
         if self.shares is not None or not np.array_equal(self.A, self.L):
             # Only its spikes close the loop through A, and they come once in a step.
             paces.append(10 * np.abs(np.linalg.eigvals(self.A)).max())
-        if len(self.input.times) > 1:
-            # A step in which the drive changes costs as much as it spans time constants.
-            paces.append(np.abs(self.A).sum(axis=1).max() / 1e3)
         return max(paces, default=0.0)
 
     def parts(self) -> dict[str, Any]:

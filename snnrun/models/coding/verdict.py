@@ -16,17 +16,18 @@ from snnrun.models.spec import Spec
 
 # A run that passes its design by this factor has missed it.
 _MISSED = 1.25
+_FEW_SPIKES = 10
 _MOST_NAMED = 4
 # An unstable system is pointed out once it grows by e to this power.
-_GROWN = 5
+_GROWN = 1.5
 
 
 def judge(spec: Spec, network: LinearNetwork, recording: Recording, metrics: Metrics) -> list[str]:
     """Return what casts doubt on a finished run."""
     found = [
         _of_error(spec, network, recording, metrics),
-        _of_budget(spec, metrics),
         _of_idle_noise(spec),
+        _of_rate(spec, metrics),
         _of_growth(spec, network),
         _of_cap(spec, network, recording),
         _of_firing(spec, network, recording, metrics["n_spikes"] or 0),
@@ -107,13 +108,14 @@ def _view(
     return lambda error: pick(error) / np.where(sizes > 0, sizes, 1)
 
 
-def _of_budget(spec: Spec, metrics: Metrics) -> str | None:
-    budget, rate = spec.decoder.rate if isinstance(spec.decoder, Goal) else None, metrics["rate"]
-    if not (budget and rate and rate > _MISSED * budget):
+def _of_rate(spec: Spec, metrics: Metrics) -> str | None:
+    expected, rate = metrics.get("rate_predicted"), metrics["rate"] or 0
+    if expected is None or (rate - _MISSED * expected) * spec.sim.T < _FEW_SPIKES:
         return None
     return (
-        f"The rate is {rate:.3g}, past the budget decoder.rate={budget:g}. A design foresees only "
-        "the spikes of model=selfcoupled or gapjunction without stresses. Use one, or ask for less."
+        f"The rate is {rate:.3g}, not the {expected:.3g} of the design, which leaves out spikes "
+        "that answer a stress or the PCF's own error. Only model=selfcoupled and "
+        "model=gapjunction without stresses keep to it."
     )
 
 
@@ -135,8 +137,8 @@ def _of_growth(spec: Spec, network: LinearNetwork) -> str | None:
         return None
     sampled = " If A is of a discrete-time system, convert it." if np.abs(modes).max() <= 1 else ""
     return (
-        f"The system is unstable, growing at the rate {growth:.3g}, so the design fits only the "
-        "end of this run. Shorten sim.T, or give the system with its feedback closed." + sampled
+        f"The system is unstable, growing at the rate {growth:.3g}, so the design holds only "
+        "until sim.T. For a lasting one, give the system with its feedback closed." + sampled
     )
 
 
