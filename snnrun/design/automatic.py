@@ -70,6 +70,7 @@ def design(
     A: np.ndarray | None = None,
     C: np.ndarray | None = None,
     direct: np.ndarray | float = 0.0,
+    all_fire: bool = False,
     blind: bool = False,
 ) -> Design:
     """Return the design that meets `goal` on `pilot`.
@@ -80,8 +81,10 @@ def design(
         The system's matrix, which the layout ``modes`` and a `blind` network need.
     C, direct
         The outputs are Cx + `direct`, of shapes (p, d) and (K, p).
+    all_fire
+        Leave no mode silent, for a network whose voltages cannot carry one.
     blind
-        Whether the network's voltages lack A, as the PCF's do, and so cannot carry a silent mode.
+        Whether the network's voltages lack A, as the PCF's do.
     """
     if not pilot.rms.any():
         raise InputError(
@@ -94,7 +97,7 @@ def design(
         output_rms[output_rms < _ROUNDING * np.abs(C) @ pilot.rms] = 0
     loss = _loss(goal.error, pilot.rms, C, output_rms)
     frame = choose_frame(layout, pilot, tau, None if goal.error == "states" else loss, A)
-    sizer = Sizer(pilot, frame, tau, loss, A if blind else None)
+    sizer = Sizer(pilot, frame, tau, loss, A if blind else None, all_fire=all_fire)
     found = sizer.for_budget(goal.rate) if goal.rate else sizer.for_error(goal.nrmse)
     _require_useful(goal, found, sizer)
     _require_room(goal, found, sizer, pilot.duration, limits)

@@ -35,14 +35,21 @@ class Rehearsal:
 class Sizer:
     """The modes of a pilot, for the error ‖Fe‖ with F = `loss`.
 
-    `blind` is the system's A, for a network whose voltages lack it. Every mode then counts alike,
-    none is left silent, and spikes also have to undo what A makes of the error.
+    With `all_fire`, every mode counts alike and none is left silent. `blind` is the system's A,
+    for a network whose voltages lack it: spikes then also undo what A makes of the error.
     """
 
     def __init__(
-        self, pilot: Pilot, frame: Frame, tau: float, loss: np.ndarray, blind: np.ndarray | None
+        self,
+        pilot: Pilot,
+        frame: Frame,
+        tau: float,
+        loss: np.ndarray,
+        blind: np.ndarray | None,
+        *,
+        all_fire: bool,
     ) -> None:
-        self._weights, self._tau, all_fire = pilot.weights, tau, blind is not None
+        self._weights, self._tau, self._all_fire = pilot.weights, tau, all_fire
         self._echo = None if blind is None else tau * frame.of(blind) + 2 * np.eye(len(blind))
         self._times = pilot.t / tau
         self._decays = np.exp(-np.diff(self._times, prepend=0.0))
@@ -78,7 +85,7 @@ class Sizer:
 
     def _silent(self, kappa: float) -> np.ndarray:
         """At the best size a mode's spikes cost twice what its error does, Δ²/4 in all."""
-        silent = (self._squares < (kappa * self._shape) ** 2 / 4) & (self._echo is None)
+        silent = (self._squares < (kappa * self._shape) ** 2 / 4) & (not self._all_fire)
         silent[np.argmax(self._squares / self._shape**2)] = False
         return silent
 

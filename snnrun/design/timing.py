@@ -42,6 +42,11 @@ def busy_rate(rates: np.ndarray, weights: np.ndarray) -> float:
     )
 
 
+def suited_step(T: float, d: int, busy: float, rate: float, longest: float) -> float:
+    """Return a step for `suited_pace` that is at most `longest`, whenever the drive changes."""
+    return step_of(suited_pace(d, busy, rate, T, 1 / longest), T, np.zeros(0), 0.0)
+
+
 def suited_pace(d: int, busy: float, rate: float, T: float, least: float = 0.0) -> float:
     """Return the steps in a unit of time that keep a neuron's spikes apart at the rate `busy`.
 

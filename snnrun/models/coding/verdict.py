@@ -17,6 +17,7 @@ from snnrun.models.spec import Spec
 # A run that passes its design by this factor has missed it.
 _MISSED = 1.25
 _FEW_SPIKES = 10
+_NEGLIGIBLE = 0.005
 _MOST_NAMED = 4
 # An unstable system is pointed out once it grows by e to this power.
 _GROWN = 1.5
@@ -27,7 +28,7 @@ def judge(spec: Spec, network: LinearNetwork, recording: Recording, metrics: Met
     found = [
         _of_error(spec, network, recording, metrics),
         _of_idle_noise(spec),
-        _of_rate(spec, metrics),
+        _of_rate(spec, network, metrics),
         _of_growth(spec, network),
         _of_cap(spec, network, recording),
         _of_firing(spec, network, recording, metrics["n_spikes"] or 0),
@@ -50,7 +51,9 @@ def _of_error(
     measured = metrics[goal.metric] or 0 if goal else 0
     missed = bool(network.design and measured > _MISSED * network.design.nrmse)
     worst = max(metrics["nrmse"] or 0, metrics["nrmse_worst_state"] or 0)
-    if not missed and max(worst, (metrics["nrmse_outputs"] or 0) * outputs**0.5) <= USELESS:
+    worst = max(worst, (metrics["nrmse_outputs"] or 0) * outputs**0.5)
+    idle = metrics["n_spikes"] == 0 and not goal and worst > _NEGLIGIBLE
+    if not (missed or idle or worst > USELESS):
         return None
 
     shares = error_shares(network, recording, metrics["rmse"] or 0)
@@ -63,6 +66,9 @@ def _of_error(
         said = f"The error ({goal.metric}) is {measured:.2%}, not the {network.design.nrmse:.2%} "
         said += "of the design."
         view = _view(network, recording, shares.states >= measured, shares.outputs >= measured)
+    elif idle:
+        said = f"No neuron fired, which leaves an error of {_percent(shares.total)} of the target."
+        view = _view(network, recording, shares.states >= 0, shares.outputs >= 0)
     else:
         return None
     return f"{said} {cause(spec, network, recording, view)}"
@@ -108,10 +114,12 @@ def _view(
     return lambda error: pick(error) / np.where(sizes > 0, sizes, 1)
 
 
-def _of_rate(spec: Spec, metrics: Metrics) -> str | None:
+def _of_rate(spec: Spec, network: LinearNetwork, metrics: Metrics) -> str | None:
     expected, rate = metrics.get("rate_predicted"), metrics["rate"] or 0
     if expected is None or (rate - _MISSED * expected) * spec.sim.T < _FEW_SPIKES:
         return None
+    if network.surroundings and not (isinstance(spec.decoder, Goal) and spec.decoder.rate):
+        return None  # A pilot cannot follow a plant's noise, so only a budget binds there.
     return (
         f"The rate is {rate:.3g}, not the {expected:.3g} of the design, which leaves out spikes "
         "that answer a stress or the PCF's own error. Only model=selfcoupled and "

@@ -63,7 +63,12 @@ def test_states_and_outputs_that_the_total_hides_are_named():
             {"model.name": "gapjunction", "drive.k": 10},
         ),
         (
-            {"model.name": "pcf", "system.A": [[-1, 0], [0, -2050]], "sim.T": 0.05, "drive.k": 1e4},
+            {
+                "model.name": "pcf",
+                "system.A": np.diag([-1, -2400]),
+                "system.B": np.diag([1e3, 1e6]),
+                "sim.T": 0.02,
+            },
             "too coarse.*sim.dt=auto",
             {"sim.dt": "auto"},
         ),
