@@ -174,7 +174,8 @@ def _summary(
 def _warnings(points: Sequence[Point], ends: Sequence[Outcome]) -> list[str]:
     """Return one warning of each kind, with the first point that gave it and how many did."""
     kinds: dict[str, list[tuple[Point, str]]] = {}
-    for point, warnings in zip(points, in_a_sweep([end.warnings for end in ends]), strict=True):
+    ran = [(point, end) for point, end in zip(points, ends, strict=True) if end.status == OK]
+    for (point, _), warnings in zip(ran, in_a_sweep([end.warnings for _, end in ran]), strict=True):
         for warning in warnings:
             kinds.setdefault("".join(filter(str.isalpha, warning)), []).append((point, warning))
     found = []
