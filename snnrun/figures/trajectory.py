@@ -58,8 +58,8 @@ def over_time(run: Run, *, closer: bool) -> Figure:
         top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat {symbol}$")
         _error(middle, t, x[:, j] - x_hat[:, j], closer, color=COLOURS[j], label=f"in ${symbol}$")
     top.plot(t, x, color=BLACK, lw=0.8, ls="--")[0].set_label("target")
-    top.set(title=f"Estimate and target{traces.which}", ylabel=f"value ({traces.unit})")
-    middle.set(title="Error", ylabel=f"error ({traces.unit})")
+    top.set(title=f"Estimate and target{traces.which}", ylabel=f"value\n({traces.unit})")
+    middle.set(title="Error", ylabel=f"error\n({traces.unit})")
     if closer:
         middle.set(
             title="Error, as its RMS over short windows", ylim=(0, 1.15 * middle.dataLim.ymax or 1)

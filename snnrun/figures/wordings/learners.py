@@ -14,12 +14,11 @@ def learning(run: Run, row: Row) -> str:
     )
     # Only a target that keeps itself going can drift out of phase with a good prediction.
     if row.get("period_target") and run.config["system"].get("kind") not in ("linear", "random"):
-        found = "the network did not oscillate"
+        period, amplitude = rounded(row["period_target"]), rounded(row["amplitude_target"] or 0.0)
+        said += f" The target had a period of {period} s and an amplitude of {amplitude}, "
         if row.get("period") and row.get("amplitude"):
-            found = f"the network {rounded(row['period'])} s and {rounded(row['amplitude'])}"
-        said += (
-            f" A drift in phase alone can raise that error: the target had a period of "
-            f"{rounded(row['period_target'])} s and an amplitude of "
-            f"{rounded(row['amplitude_target'] or 0.0)}, and {found}."
-        )
+            said += f"and the network {rounded(row['period'])} s and {rounded(row['amplitude'])}."
+            said += " Judge by those, since a drift in phase alone raises the error."
+        else:
+            said += "but the network did not oscillate."
     return said
