@@ -6,10 +6,10 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, growth, versus
+from benchmarks import accuracy, economy, exported, growth, versus
 from benchmarks.measure import ROOT, Bench
 
-_PARTS = (*versus.CASES, "growth", "start_up", "accuracy")
+_PARTS = (*versus.CASES, "growth", "start_up", "accuracy", "economy", "exported")
 
 
 def main() -> None:
@@ -28,6 +28,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch), max(options.repeats, 1))
         if options.quick:
+            if {"economy", "exported"} & set(parts):
+                economy.check_our_side(bench)
             return versus.check_our_side(bench, cases)
         print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
         print(f"Medians of {bench.repeats} rounds, with their range.")
@@ -38,6 +40,10 @@ def main() -> None:
             growth.start_up(bench)
         if "accuracy" in parts:
             accuracy.run(bench, options.plot)
+        if "economy" in parts:
+            economy.run(bench, options.plot.with_name("economy.png"))
+        if "exported" in parts:
+            disagreements += exported.run(bench)
     if disagreements:
         raise SystemExit("The answers disagree:\n" + "\n".join(disagreements))
     if cases:
