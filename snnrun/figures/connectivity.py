@@ -61,7 +61,7 @@ def _modes(row: list[Axes], factors: Factors, U: np.ndarray, per_time: str) -> N
     S = 1 / factors.D.diagonal()
     _matrix(row[0], U, "units of $x$")
     row[0].set(title="Basis, $U$", xlabel="mode", ylabel="state")
-    row[1].plot(S, "o", color=BLUE)
+    row[1].plot(S, "o", color=BLUE, clip_on=False)
     row[1].set(title="Scales, $S$", xlabel="mode", ylabel="spikes per unit of the mode")
     row[1].set(xlim=(-0.5, len(S) - 0.5))
     row[1].locator_params(axis="x", integer=True, min_n_ticks=1)

@@ -41,6 +41,15 @@ def test_both_files_give_the_runs_spikes(exported):
         assert sorted(spikes) == sorted(spikes_of(run.arrays, 1e-3))
 
 
+def test_a_system_from_a_file_with_its_designed_network(exported):
+    np.savez("plant.npz", A=[[-1, 1e3], [-4e-3, -1]], B=[[0], [1]], E=[[2, 0], [0, 1]])
+    drive = ("drive=rotating", "drive.k=1", "drive.omega=2", "sim.T=1", "decoder.nrmse=0.1")
+    run, _ = exported("network", "system.file=plant.npz", *drive)
+    dt, weights = run.config["sim"]["dt"], dict(np.load(run.path / "export/network.npz"))
+    spikes = step_weights(weights, dt, round(1 / dt), 1, 2)[0]
+    assert sorted(spikes) == sorted(spikes_of(run.arrays, dt)) != []
+
+
 @pytest.mark.parametrize(
     ("kind", "file"), [("network", "network.mat"), ("brian2", "model.py"), ("nir", "network.nir")]
 )
@@ -156,6 +165,7 @@ def run_graph(graph, drive, dt):
         ("model=pcf", *AXES),
         ("model=pcf", "model.leak=0", *AXES),
         ("system.A=[[-2,1],[1,-3]]", "decoder=fine", "system.tau_s=0.5", *SHORT),
+        ("system.A=[[-2,1],[1,-3]]", "decoder=auto", "decoder.error=total", *SHORT),
     ],
 )
 def test_nir_reads_back_a_graph_that_follows_the_run(exported, overrides):
@@ -165,8 +175,9 @@ def test_nir_reads_back_a_graph_that_follows_the_run(exported, overrides):
     drive = 10 * np.column_stack([np.cos(2 * t), np.sin(2 * t)])
     x_hat, spikes = run_graph(nir.read(run.path / "export/network.nir"), drive, 1e-4)
     assert spikes == pytest.approx(run.summary["n_spikes"], rel=0.05)
-    # A spike moves the estimate by 0.1 at the most, in each of two dimensions.
-    assert np.abs(x_hat - run.arrays["x_hat"][1:]).max() < 0.15
+    # Where one has fired and the other is about to, they differ by a spike of each pair.
+    one_of_each = np.abs(run.arrays["decoder"]).sum(axis=1) / 2
+    assert (np.abs(x_hat - run.arrays["x_hat"][1:]) < 1.5 * one_of_each).all()
 
 
 def test_nir_warns_of_neurons_that_will_fire_together(exported):

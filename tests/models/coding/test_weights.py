@@ -51,6 +51,32 @@ def test_stepping_the_weights_gives_the_runs_spikes(model, seed, d, m, symmetric
     assert_same_run(network, dt, 300, k, omega)
 
 
+def designed(A, B, model, error, **arguments):
+    drive = {"kind": "rotating", "k": 1, "omega": 3}
+    settings = {"system.tau_s": 0.1, "decoder.nrmse": 0.03, "decoder.error": error}
+    return snnrun.build(
+        A, B, "auto", drive=drive, model=model, dt=1e-3, T=2, settings=settings, **arguments
+    )
+
+
+@pytest.mark.parametrize("error", ["states", "total"])
+@pytest.mark.parametrize("model", ["selfcoupled", "gapjunction", "pcf"])
+def test_a_designed_network_is_in_the_users_units(model, error):
+    rng, units = np.random.default_rng(2), np.array([1e-4, 1, 1e4])
+    A = units[:, None] * (rng.standard_normal((3, 3)) - 2 * np.eye(3)) / units
+    B = units[:, None] * rng.standard_normal((3, 2))
+    network = designed(A, B, model, error, x0=0.2 * units)
+    assert assert_same_run(network, 1e-3, 2000, 1, 3) > 100
+
+
+@pytest.mark.parametrize("model", ["selfcoupled", "gapjunction"])
+def test_silent_modes_stay_silent(model):
+    rod = 40 * (np.eye(12, k=1) + np.eye(12, k=-1) - 2 * np.eye(12))
+    network = designed(rod, 1 + 0.01 * np.eye(12, 1), model, "total")
+    assert snnrun.simulate(network).metrics["silent_modes"] > 0
+    assert assert_same_run(network, 1e-3, 2000, 1, 3) > 100
+
+
 @pytest.mark.parametrize("derivative", [True, False])
 def test_adapting_neurons_have_terms_of_their_own(derivative):
     network = snnrun.build(
