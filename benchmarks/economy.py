@@ -130,7 +130,7 @@ def _draw(results: dict[str, dict[str, list[Trial]]], file: Path) -> None:
                 spikes, errors, _ = zip(*trials, strict=True)
                 axes.loglog(spikes, errors, marker, color=c, mfc="none", ms=5, label=label)
             axes.axhline(_GOAL, color=GREY, lw=0.8, ls=":")
-            axes.set(title=name.capitalize(), xlabel="spikes in the run", ylim=(2e-3, 2))
+            axes.set(title=name.capitalize(), xlabel="spikes in the run", ylim=(2e-3, 5))
         row[0].set(ylabel="NRMSE, as the RMS over the states")
         drawn.legend(*row[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
         file.parent.mkdir(parents=True, exist_ok=True)
