@@ -32,7 +32,7 @@ def main() -> None:
                 economy.check_our_side(bench)
             return versus.check_our_side(bench, cases)
         print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
-        print(f"Medians of {bench.repeats} rounds, with their range.")
+        print(f"Timings are medians of {bench.repeats} rounds, with their range.")
         disagreements = versus.run(bench, cases) if cases else []
         if "growth" in parts:
             growth.run(bench)

@@ -17,7 +17,7 @@ def cases(bench: Bench) -> dict[str, str]:
     return {
         "self-coupled, designed for the aircraft": f"model=selfcoupled {aircraft}",
         "gap junctions, a ring of 32": f"model=gapjunction {ring}",
-        "adaptive autoencoder": "model=adaptive sim.T=600",
+        "adaptive autoencoder, 600 ms": "model=adaptive sim.T=600",
     }
 
 
