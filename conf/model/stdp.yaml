@@ -9,6 +9,7 @@ model:
   name: stdp
   trace: cumulative
   dependence: clip
+  w_min: 0.0
   mu: 1.0
   mu_minus: null
   learning_rate: 0.01

@@ -46,6 +46,14 @@ def test_the_measured_dependence_is_that_of_each_rule(table):
     assert_allclose(by_rule.loc["hard", 1.1], [0, 1])
 
 
+def test_the_measured_dependence_counts_from_the_lower_bound(launch):
+    found = launch("experiment=stdp_dependence", "model.w_min=0.2").run.derived("stdp_dependence")
+    assert_allclose(found["depression"], found["depression_theory"], rtol=0, atol=1e-12)
+    depression = found.set_index(["rule", "model.initial_weight"])["depression"]
+    assert depression["soft μ=2", 0.3] == pytest.approx(0.01)
+    assert (depression["hard", 0.1], depression["hard", 0.3]) == pytest.approx((0, 1))
+
+
 def test_a_larger_exponent_draws_the_weights_from_the_bounds_to_the_middle(table):
     found = table("stdp_mu", "sim.T=60").set_index("weight")
     assert_allclose(found.sum(), 1)

@@ -8,7 +8,7 @@ from snnrun.engines.stdp.state import Snapshot
 from snnrun.errors import RunError
 from snnrun.models.stdp.network import Poisson, StdpNetwork
 
-# Sound weights pass their bounds, 0 and 1, by one update at most.
+# Sound weights pass their bounds by one update at most.
 _DIVERGED = 1e3
 
 

@@ -70,6 +70,7 @@ def simulate(network: StdpNetwork, sim: Sim, limits: Limits, monitor: Monitor) -
 def _identity(network: StdpNetwork, sim: Sim) -> np.ndarray:
     """Return a checksum of all that the result depends on, to know a checkpoint by."""
     described = repr((network.neuron, network.rule, network.inputs, sim)).encode()
+    described += repr(network.rule.w_min).encode() if network.rule.w_min else b""
     return np.array([zlib.crc32(described), zlib.crc32(network.weights.tobytes())])
 
 

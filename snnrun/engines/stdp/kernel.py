@@ -45,7 +45,8 @@ def run(
             i = arrivals[arrived] - first_slot
             w = weights[i]
             g += s.g_max * max(w, 0.0)
-            weights[i] = _updated(w, -s.eta_minus * post, w, s.soft, s.hard, s.mu_minus)
+            change, room = -s.eta_minus * post, w - s.w_min
+            weights[i] = _updated(w, change, room, s.soft, s.hard, s.mu_minus, s.w_min)
             traces[i] = _after_spike(s, traces[i] * fade) / fade
             arrived += 1
         first_slot += N
@@ -67,10 +68,10 @@ def run(
 @kernel(inline=True)
 def _potentiate(s: Any, weights: np.ndarray, traces: np.ndarray, fade: float) -> None:
     # Read once: the loop is vectorised only if no store in it could change these.
-    rate, soft, hard, mu = s.eta_plus * fade, s.soft, s.hard, s.mu_plus
+    rate, soft, hard, mu, w_min = s.eta_plus * fade, s.soft, s.hard, s.mu_plus, s.w_min
     for i in range(len(weights)):
         w = weights[i]
-        weights[i] = _updated(w, rate * traces[i], 1 - w, soft, hard, mu)
+        weights[i] = _updated(w, rate * traces[i], 1 - w, soft, hard, mu, w_min)
 
 
 @kernel(inline=True)
@@ -79,13 +80,15 @@ def _after_spike(s: Any, trace: float) -> float:
 
 
 @kernel(inline=True)
-def _updated(w: float, change: float, room: float, soft: bool, hard: bool, mu: float) -> float:
+def _updated(
+    w: float, change: float, room: float, soft: bool, hard: bool, mu: float, w_min: float
+) -> float:
     """Return `w` after a change towards the bound that is `room` away."""
     if soft:
         return w + change * _soft(room, mu)
     if hard:
         return w + change * _hard(room)
-    return min(max(w + change, 0.0), 1.0)
+    return min(max(w + change, w_min), 1.0)
 
 
 @kernel(inline=True)

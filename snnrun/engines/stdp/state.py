@@ -12,7 +12,7 @@ from snnrun.models.stdp.network import Pairs, StdpNetwork
 
 _NUMBERS = (
     "g_max", "v_rest", "v_threshold", "v_reset", "v_synapse", "leak", "g_decay", "g_mean",
-    "eta_plus", "eta_minus", "mu_plus", "mu_minus", "pre_decay", "post_decay",
+    "eta_plus", "eta_minus", "mu_plus", "mu_minus", "w_min", "pre_decay", "post_decay",
 )  # fmt: skip
 
 SETTINGS = np.dtype(

@@ -6,7 +6,7 @@ from snnrun.models.family import Metric, Metrics, Recording
 from snnrun.models.spec import Spec
 from snnrun.models.stdp.network import StdpNetwork
 
-# A weight this close to a bound, or past it, counts as being at it.
+# A weight within this share of the range from a bound, or past it, counts as being at it.
 MARGIN = 0.1
 EDGES = np.linspace(0, 1, 41)
 METRICS = {
@@ -21,6 +21,8 @@ METRICS = {
 def measure(spec: Spec, network: StdpNetwork, recording: Recording) -> Metrics:
     """Return the rates in Hz, and the final weights' statistics in units of their upper bound."""
     sim, weights, times = spec.sim, recording.arrays["weights"], recording.arrays["spike_times"]
+    w_min = network.rule.w_min
+    margin = MARGIN * (1 - w_min)
     late_steps = max(sim.steps // 5, 1)
     late_spikes = int(np.count_nonzero(times > (sim.steps - late_steps) * sim.dt))
     return {
@@ -28,13 +30,13 @@ def measure(spec: Spec, network: StdpNetwork, recording: Recording) -> Metrics:
         "rate": len(times) / sim.duration,
         "rmse": None,
         "rate_late": late_spikes / (late_steps * sim.dt),
-        "share_low": float(np.mean(weights < MARGIN)),
-        "share_high": float(np.mean(weights > 1 - MARGIN)),
+        "share_low": float(np.mean(weights < w_min + margin)),
+        "share_high": float(np.mean(weights > 1 - margin)),
         "weight_mean": float(weights.mean()),
         "weight_sd": float(weights.std()),
     }
 
 
 def weight_shares(weights: np.ndarray) -> np.ndarray:
-    """Return the share of weights between each two `EDGES`. One past a bound counts as at it."""
+    """Return the share of weights between each two `EDGES`. The outer two are open-ended."""
     return np.histogram(np.clip(weights, 0, 1), EDGES)[0] / len(weights)

@@ -5,7 +5,7 @@ of their upper bound.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -47,6 +47,8 @@ class Rule:
     tau_minus: float
     mu_plus: float
     mu_minus: float
+    # Checkpoints of format 1 know a rule by its repr.
+    w_min: float = field(default=0.0, repr=False)
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class Options:
 
     trace: str = option(one_of(*TRACES), "cumulative")
     dependence: str = option(one_of(*DEPENDENCES), "clip")
+    w_min: float = option(non_negative, 0.0)
     mu: float = option(non_negative, 1.0)
     mu_minus: float | None = option(non_negative, None)
     learning_rate: float = option(non_negative, 0.01)
@@ -53,13 +54,19 @@ class Options:
                 f"is {self.v_reset:g} mV, so the neuron would never leave its threshold. "
                 f"Give a potential below model.v_threshold = {self.v_threshold:g}.",
             )
+        if self.w_min >= 1:
+            raise InputError(
+                "model.w_min",
+                f"is {self.w_min:g}, but weights are in units of their upper bound, model.g_max. "
+                "Give a number below 1.",
+            )
         # Only the rules that let a weight pass a bound say what becomes of it there.
-        low, high = (0, 1) if self.dependence == "clip" else (-1, 2)
+        low, high = (self.w_min, 1) if self.dependence == "clip" else (-1, 2)
         if self.initial_weight is not None and not low <= self.initial_weight <= high:
             raise InputError(
                 "model.initial_weight",
                 f"is {self.initial_weight:g}, in units of model.g_max. With model.dependence="
-                f"{self.dependence}, give a number from {low} to {high}.",
+                f"{self.dependence}, give a number from {low:g} to {high}.",
             )
 
     @property
@@ -74,6 +81,7 @@ class Options:
             tau_minus=self.tau_minus,
             mu_plus=self.mu,
             mu_minus=self.mu if self.mu_minus is None else self.mu_minus,
+            w_min=self.w_min,
         )
 
     def input_spikes(self, sim: Sim, seed: int) -> Poisson | Pairs:
@@ -95,8 +103,10 @@ def build(spec: Spec, options: Options) -> StdpNetwork:
     neuron = Neuron(**{field.name: getattr(options, field.name) for field in fields(Neuron)})
     inputs = options.input_spikes(spec.sim, spec.seed)
     if options.initial_weight is None:
-        return StdpNetwork(neuron, options.rule, inputs, spec.stream("weights").random(N))
-    return StdpNetwork(neuron, options.rule, inputs, np.full(N, options.initial_weight))
+        weights = options.w_min + (1 - options.w_min) * spec.stream("weights").random(N)
+    else:
+        weights = np.full(N, options.initial_weight)
+    return StdpNetwork(neuron, options.rule, inputs, weights)
 
 
 def _poisson(options: Options, sim: Sim, seed: int) -> Poisson:

@@ -18,8 +18,10 @@ def trace_at(rule: Rule, spikes: np.ndarray, t: np.ndarray) -> np.ndarray:
 def dependence(rule: Rule, w: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """Return A₊(w)/η₊ and A₋(w)/η₋. Clipping has those of hard dependence within the bounds."""
     if rule.dependence == "soft":
-        return plasticity.soft_dependence(w, mu_plus=rule.mu_plus, mu_minus=rule.mu_minus)
-    return plasticity.hard_dependence(w)
+        return plasticity.soft_dependence(
+            w, rule.w_min, mu_plus=rule.mu_plus, mu_minus=rule.mu_minus
+        )
+    return plasticity.hard_dependence(w, rule.w_min)
 
 
 def pair_window(rule: Rule, lag: np.ndarray) -> np.ndarray:
@@ -34,4 +36,4 @@ def pair_window(rule: Rule, lag: np.ndarray) -> np.ndarray:
 def pair_change(rule: Rule, w: np.ndarray, lag: np.ndarray) -> np.ndarray:
     """Return the change that one pair of spikes makes to a weight `w`."""
     change = pair_window(rule, lag) * np.where(lag >= 0, *dependence(rule, w))
-    return np.clip(change, -w, 1 - w) if rule.dependence == "clip" else change
+    return np.clip(change, rule.w_min - w, 1 - w) if rule.dependence == "clip" else change

@@ -56,10 +56,11 @@ def dependence_curves(run: Run) -> Figure:
     points, frame = finished_points(run, "pairs"), run.derived("stdp_dependence")
     for row, point in enumerate(points):
         series.setdefault(series_label(point.labels), []).append(row)
+    lowest = max(point.rule.w_min for point in points)
     drawn, both = panels(1, 2, size=(9.4, 3.8), sharey=True)
     for side, (name, sign) in enumerate((("potentiation", "+"), ("depression", "-"))):
         axes, handles = both[side], []
-        span = axes.axvspan(0, 1, color=GREY, alpha=0.1, lw=0, label="within bounds")
+        span = axes.axvspan(lowest, 1, color=GREY, alpha=0.1, lw=0, label="within bounds")
         for (label, rows), look in zip(series.items(), series_looks(), strict=False):
             w = frame[INITIAL].iloc[rows]
             fine = np.linspace(w.min(), w.max(), 2401)

@@ -57,7 +57,7 @@ def dense_reference(o, w, raster, dt):
 
     def changed(w, change, room, mu):
         if o.dependence == "clip":
-            return np.clip(w + change, 0, 1)
+            return np.clip(w + change, o.w_min, 1)
         if o.dependence == "hard":
             return w + change * np.heaviside(room, 1)
         return w + change * np.sign(room) * np.abs(room) ** mu
@@ -72,7 +72,7 @@ def dense_reference(o, w, raster, dt):
         v += (target - v) * -math.expm1(-dt * (1 + g_mean) / o.tau_m)
         x, y = x * math.exp(-dt / o.tau_plus), y * math.exp(-dt / o.tau_minus)
         g = g_next + o.g_max * np.maximum(w, 0) @ pre
-        w = changed(w, -o.learning_rate * o.asymmetry * y * pre, w, o.mu_minus)
+        w = changed(w, -o.learning_rate * o.asymmetry * y * pre, w - o.w_min, o.mu_minus)
         x = np.where(pre, kept * x + 1, x)
         if v > o.v_threshold:
             w = changed(w, o.learning_rate * x, 1 - w, o.mu)
@@ -90,6 +90,9 @@ def dense_reference(o, w, raster, dt):
         {"dependence": "hard"},
         {"dependence": "soft", "mu": 1, "mu_minus": 1},
         {"dependence": "soft", "mu": 0.5, "mu_minus": 2, "v_synapse": -5, "v_rest": -70},
+        {"dependence": "clip", "w_min": 0.3},
+        {"dependence": "hard", "w_min": 0.3},
+        {"dependence": "soft", "mu": 0.5, "mu_minus": 0.5, "w_min": 0.3},
         # So short that the shared decay of the traces is folded into them many times.
         {"dependence": "clip", "tau_plus": 0.0004, "asymmetry": 0.02},
     ],
@@ -104,7 +107,7 @@ def test_the_kernel_equals_a_dense_simulation(trace, rule, monkeypatch):
     )
     assert len(spikes) >= 5
     if rule["dependence"] == "hard":
-        assert w.min() < 0 and w.max() > 1
+        assert w.min() < rule.get("w_min", 0) and w.max() > 1
     assert_array_equal(arrays["spike_times"], spikes)
     assert_allclose(arrays["v"][:, 0], v, rtol=0, atol=1e-9)
     assert_allclose(arrays["weight_samples"], w, rtol=0, atol=1e-11)
@@ -174,6 +177,17 @@ def test_clipping_has_the_statistics_of_brian2():
     assert 0.47 <= medians["weight_mean"] <= 0.48
     # Brian2 gives 20 to 23 Hz on three seeds, and single seeds scatter by more than 1 Hz.
     assert medians["rate_late"] == pytest.approx(21.5, abs=3)
+
+
+def test_the_weights_gather_at_a_raised_lower_bound():
+    result = run(w_min=0.25)
+    first, last = result.arrays["initial_weights"], result.arrays["weights"]
+    assert stats.kstest(first, "uniform", (0.25, 0.75)).pvalue > 0.01
+    assert last.min() == 0.25
+    assert result.metrics["share_low"] == np.mean(last < 0.325) > 0.2
+    assert result.metrics["share_high"] == np.mean(last > 0.925)
+    with pytest.raises(InputError, match=r"from 0\.25 to 1"):
+        run(w_min=0.25, initial_weight=0.1)
 
 
 def test_soft_dependence_gives_one_peak_away_from_the_bounds():
@@ -262,6 +276,8 @@ def test_a_stopped_run_resumes_to_the_same_result(error, interval, monkeypatch):
         ("model.input_rate", 20_000),
         ("model.v_reset", -54),
         ("model.initial_weight", 1.1),
+        ("model.w_min", 1),
+        ("model.w_min", -0.1),
         ("model.inputs", 1e7),
         ("sim.samples", 1e6),
     ],
@@ -296,6 +312,14 @@ def test_a_run_that_cannot_go_on_names_its_remedy(settings, remedy):
 def test_doubtful_runs_get_one_warning(settings, words):
     (warning,) = run(1.0, settings).warnings
     assert words in warning
+
+
+def test_a_checkpoint_knows_its_lower_bound():
+    monitor = Fragile(KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt):
+        run(2.0, monitor=monitor, initial_weight=0.5)
+    with pytest.raises(InputError, match="another config"):
+        run(2.0, monitor=monitor, initial_weight=0.5, w_min=0.1)
 
 
 def test_the_preset_and_the_docs_list_every_key():
