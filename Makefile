@@ -8,7 +8,7 @@ CORES := $(shell getconf _NPROCESSORS_ONLN)
 
 EXPERIMENTS := $(basename $(notdir $(wildcard conf/experiment/*.yaml)))
 FIGURES := fig1 fig2 fig3 fig4 fig5 fig6 \
-	drift equivalence simultaneous_spikes spike_drop scaling neuron_loss noise_delay
+	drift equivalence simultaneous_spikes spike_drop scaling neuron_loss noise_delay costs
 
 .PHONY: run test test-floors test-slurm lint figures gallery bench $(EXPERIMENTS)
 
