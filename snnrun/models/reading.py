@@ -7,6 +7,7 @@ from snnrun.config import tree
 from snnrun.config.inputs import FileKeys, with_files_read
 from snnrun.config.limits import Limits
 from snnrun.files import notes
+from snnrun.models.learners.recordings import trains_on_recordings, with_training_recordings
 from snnrun.systems.kinds import stated_sizes
 from snnrun.systems.recorded import with_recording
 
@@ -20,6 +21,8 @@ def read_inputs(
     """
     try:
         with notes.taken() as noted:
+            if trains_on_recordings(config):
+                return with_training_recordings(config, files, limits), noted
             config = with_files_read(config, files, limits)
             return with_recording(config, *_needs(config)), noted
     finally:

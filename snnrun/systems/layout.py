@@ -27,7 +27,8 @@ def _column(value: Any, key: str) -> str | int:
     )
 
 
-def _columns(value: Any, key: str) -> tuple[str | int, ...]:
+def column_list(value: Any, key: str) -> tuple[str | int, ...]:
+    """Columns of a recording, by name or by number."""
     columns = checks.list_of(_column)([value] if isinstance(value, str | Integral) else value, key)
     if not columns:
         raise InputError(key, "is empty. List the inputs' columns, or give null for all.")
@@ -39,7 +40,7 @@ class Layout:
     """The keys of ``drive`` that say what stands where in a recording."""
 
     time: str | int | None = option(_column, None)
-    columns: tuple[str | int, ...] = option(_columns, ())
+    columns: tuple[str | int, ...] = option(column_list, ())
     sample_rate: float | None = option(positive, None)
     time_unit: str | None = option(one_of(*SECONDS), None)
     time_zero: str | None = option(one_of("file", "first"), None)

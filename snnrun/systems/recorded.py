@@ -30,7 +30,9 @@ def _layout(config: Mapping[str, Any]) -> Layout:
     return checks.read(Layout, keys, "drive")
 
 
-def with_recording(config: Mapping[str, Any], unit: str, inputs: int | None) -> Mapping[str, Any]:
+def with_recording(
+    config: Mapping[str, Any], unit: str, inputs: int | None, *, repeated: bool = False
+) -> Mapping[str, Any]:
     """Return `config` with a plain table at ``drive.path``, and a number for ``sim.T=auto``.
 
     Parameters
@@ -39,6 +41,8 @@ def with_recording(config: Mapping[str, Any], unit: str, inputs: int | None) -> 
         The run's unit of time: ``"s"``, ``"ms"``, or "" for τ_s.
     inputs
         How many the run takes, if that is known.
+    repeated
+        Whether the run goes through all of it again and again, wherever it starts and ends.
     """
     given, T = tree.get(config, "drive.path"), tree.get(config, "sim.T")
     auto = isinstance(T, str) and T == "auto"
@@ -54,19 +58,19 @@ def with_recording(config: Mapping[str, Any], unit: str, inputs: int | None) -> 
     found = arrange(samples, layout, inputs)
     times, origin = found.times, float(found.times[0])
     # A run of the recording's length is to hold all of it, and little else.
-    apart = auto and (origin < 0 or origin > times[-1] - origin > 0)
+    apart = auto and not repeated and (origin < 0 or origin > times[-1] - origin > 0)
     shifted = origin != 0 and (layout.time_zero == "first" or (apart and not layout.time_zero))
     times, shown = _converted(
         samples, _from_first(times) if shifted else times, found, layout, unit
     )
-    if auto and times[-1] <= 0:
+    length = float(times[-1] - times[0] if repeated else times[-1])
+    if auto and length <= 0:
         raise InputError(
             "sim.T", f"is auto, but the recording ends at {times[-1]:g}. Give a number."
         )
-    T = float(times[-1]) if auto else checks.positive(Sim.T if T is None else T, "sim.T")
-    if not isinstance(
-        given, list | tuple
-    ):  # A table in the config is a schedule, made for the run.
+    T = length if auto else checks.positive(Sim.T if T is None else T, "sim.T")
+    # A table in the config is a schedule, made for the run.
+    if not (repeated or isinstance(given, list | tuple)):
         _warn_of_overlap(samples, times, T, shown)
     if samples.source:
         since = f", counted from its first time, {origin:.15g}" if shifted else ""

@@ -12,7 +12,7 @@ from snnrun.engines.learners.training import train
 from snnrun.engines.learners.trial import Trial, run_trial
 from snnrun.errors import InputError
 from snnrun.models.family import Monitor, Recording
-from snnrun.models.learners.network import LearningNetwork, Weights
+from snnrun.models.learners.network import LearningNetwork, Units, Weights
 
 __all__ = ["simulate"]
 
@@ -74,7 +74,24 @@ def simulate(network: LearningNetwork, sim: Sim, limits: Limits, monitor: Monito
     farthest = max(totals.pop("farthest"), np.linalg.norm(trained.reference, axis=1).max())
     strongest = np.linalg.norm(trained.command, axis=1).max()
     warnings = _warnings(network, farthest, strongest, totals)
+    totals["squared_error"] = trained.squared_error
+    if units := network.curriculum.units:
+        arrays = _in_units(arrays, units)
+        totals["squared_error"] = float(np.sum((arrays["test_x"] - arrays["test_x_hat"]) ** 2))
     return Recording("step", arrays, totals, seconds, warnings)
+
+
+def _in_units(arrays: dict[str, np.ndarray], units: Units) -> dict[str, np.ndarray]:
+    """Return the test's arrays in the units of the recording."""
+    centre, scale = units.target
+    states = ("x", "x_hat", "test_x", "test_x_hat", "test_x_untrained")
+    return {
+        **arrays,
+        **{name: centre + scale * arrays[name] for name in states},
+        "test_c": units.command[0] + units.command[1] * arrays["test_c"],
+        "decoder": scale[:, None] * arrays["decoder"],
+        "x_mean": centre,
+    }
 
 
 def _check(network: LearningNetwork, sim: Sim, limits: Limits, steps: int, recorded: int) -> None:
@@ -114,5 +131,16 @@ def _warnings(
         warnings.append(
             "Even with feedback, the error at the end of training was over half the target. "
             "Lower model.learning_rate, or choose a model.gain nearer its default."
+        )
+    # An error of 70% of the control's leaves half of its square.
+    useless = totals["open_loop_error"] > 0.5 * totals["untrained_error"]
+    if network.curriculum.held_out and useless:
+        state = " The target's columns must hold the whole state, such as a position and its speed."
+        warnings.append(
+            "On the held-out test the error was over 70% of the untrained network's. Train for "
+            "longer, or on a richer drive. The network learns what changes over about 0.05 to "
+            "5 s, and a limit cycle or chaos only over a short model.test."
+            + state
+            * bool(network.curriculum.units)
         )
     return warnings

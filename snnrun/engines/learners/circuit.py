@@ -9,7 +9,7 @@ import numpy as np
 from snnrun.compiling import prepare
 from snnrun.engines.learners.kernel import Cell, Loop, Neurons, Rates, Stretch, Synapses, advance
 from snnrun.errors import RunError
-from snnrun.models.learners.network import Command, LearningNetwork, Plasticity, Weights
+from snnrun.models.learners.network import Command, LearningNetwork, Pair, Plasticity, Weights
 from snnrun.systems.integrator import Integrator
 
 # Steps in one call of the kernel. No result depends on it.
@@ -52,8 +52,9 @@ class Circuit:
         self.weights = own = Weights(*(_aligned(getattr(weights, f.name)) for f in fields(weights)))
         self._first = _layer(own.command_encoders, own.command_bias)
         self._second = _layer(own.encoders, own.bias)
+        others = _aligned(np.zeros(0 if network.autapses else len(own.bias)))
         self._synapses = Synapses(
-            own.fixed, _aligned(own.bias), own.feedforward, own.recurrent, own.readout
+            own.fixed, _aligned(own.bias), own.feedforward, own.recurrent, own.readout, others
         )
         self._loop = Loop(*np.zeros((len(Loop._fields), len(own.encoders))))
         decay = self._decay(network.tau_s)
@@ -75,7 +76,11 @@ class Circuit:
             # The middle of a step never lies on the edge of a command that jumps between steps.
             times = (np.arange(self.step, min(self.step + CHUNK, stop)) + 0.5) * self._dt
             command = np.ascontiguousarray(self._command(times), float)
-            tape = self._tape(command, self._target.advance(command))
+            if isinstance(self._command, Pair):
+                target = np.ascontiguousarray(self._command.target(times), float)
+            else:
+                target = self._target.advance(command)
+            tape = self._tape(command, target)
             done = advance(*self._arguments(rule, tape))
             self.step += done
             if done < len(times):

@@ -46,6 +46,9 @@ class Synapses(NamedTuple):
     feedforward: np.ndarray  # (d, N₁)
     recurrent: np.ndarray  # (d, N₂)
     readout: np.ndarray  # (d, N₂)
+    others: (
+        np.ndarray
+    )  # (N₂,): `relayed` less each neuron's current onto itself; empty if that stays
 
 
 class Loop(NamedTuple):
@@ -168,6 +171,21 @@ def _relay(source: Neurons, bias: np.ndarray, synapses: Synapses, cell: Cell) ->
 
 
 @kernel()
+def _cancel_autapses(layer: Neurons, synapses: Synapses) -> None:
+    """Take out the diagonal of encodersᵀ·recurrent, which the low-rank product includes.
+
+    No update depends on the weights, so the rest of the matrix learns as if it had no diagonal.
+    """
+    others, relayed, recurrent = synapses.others, synapses.relayed, synapses.recurrent
+    encoders, trace = layer.encoders, layer.trace
+    for i in range(others.size):
+        others[i] = relayed[i] - encoders[0, i] * recurrent[0, i] * trace[i]
+    for k in range(1, recurrent.shape[0]):
+        for i in range(others.size):
+            others[i] -= encoders[k, i] * recurrent[k, i] * trace[i]
+
+
+@kernel()
 def _teach_readout(layer: Neurons, readout: np.ndarray, error: np.ndarray, rule: Rates) -> None:
     """Apply the delta rule, or Kashyap's eq. 6 as printed: one change for every output."""
     trace, encoders = layer.trace, layer.encoders
@@ -195,6 +213,7 @@ def advance(
 ) -> int:
     """Run one step for each row of the tape, and return how many ran before any divergence."""
     d = loop.drive.size
+    offset = synapses.others if synapses.others.size else synapses.relayed
     for step in range(tape.counts.size):
         count = fire(first, first.bias, tape.command[step], cell)
         for k in range(synapses.feedforward.shape[0]):
@@ -206,7 +225,9 @@ def advance(
             loop.drive[k] += rule.gain * loop.feedback[k]
         if synapses.fixed.shape[0] > 0:
             _relay(first, second.bias, synapses, cell)
-        tape.counts[step] = count + fire(second, synapses.relayed, loop.drive, cell)
+        if synapses.others.size:
+            _cancel_autapses(second, synapses)
+        tape.counts[step] = count + fire(second, offset, loop.drive, cell)
 
         for k in range(d):
             target = tape.target[step, k]

@@ -1,6 +1,7 @@
 """Train a network with feedback on, in memory that does not grow with the time."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +9,13 @@ from snnrun.engines.learners.circuit import Circuit
 from snnrun.engines.learners.kernel import Stretch
 from snnrun.errors import RunError
 from snnrun.models.family import Monitor
-from snnrun.models.learners.network import LearningNetwork
+from snnrun.models.learners.network import LearningNetwork, Plasticity
 
 _CURVE_POINTS = 200
 # Training is cut into about this many stretches with a checkpoint after each, within these sizes.
 _CHECKPOINTS, _SHORTEST, _LONGEST = 10, 5_000, 500_000
+# Annealing cuts training into this many stages, and lowers the rates in each of the later half.
+_STAGES = 20
 
 
 def train(
@@ -48,6 +51,10 @@ def train(
         "A": curriculum.target.A.astype(float),
         "radii": (curriculum.radius, curriculum.command_radius),
     }
+    if not network.autapses:
+        kept["no_autapses"] = 1.0
+    if curriculum.units:
+        kept |= {f"{name}_units": units for name, units in curriculum.units._asdict().items()}
 
     def checkpoint() -> dict[str, np.ndarray]:
         return {name: np.array(value) for name, value in {**circuit.state(), **kept}.items()}
@@ -65,7 +72,7 @@ def train(
     monitor.save(checkpoint())
     stretch = min(max(steps // _CHECKPOINTS, _SHORTEST), _LONGEST)
     while circuit.step < steps:
-        for tape in _episodes(circuit, network, min(circuit.step + stretch, steps), dt):
+        for tape in _episodes(circuit, network, min(circuit.step + stretch, steps), steps, dt):
             done = np.arange(circuit.step - len(tape.counts), circuit.step)
             late = done >= ending
             signals = np.stack([tape.reference - tape.prediction, tape.reference])
@@ -86,12 +93,13 @@ def train(
 
 
 def _episodes(
-    circuit: Circuit, network: LearningNetwork, stop: int, dt: float
+    circuit: Circuit, network: LearningNetwork, stop: int, total: int, dt: float
 ) -> Iterator[Stretch]:
-    """Run up to step `stop`, with a restart and a cue wherever an episode begins."""
+    """Run up to step `stop` of `total`, with a restart and a cue wherever an episode begins."""
     episode, cue = round(network.curriculum.episode / dt), round(network.curriculum.cue / dt)
     while circuit.step < stop:
-        steps, plasticity = stop - circuit.step, network.plasticity
+        plasticity, until = _annealed(network, circuit.step, total)
+        steps = min(stop, until) - circuit.step
         if episode:
             age = circuit.step % episode
             if age == 0:
@@ -99,3 +107,14 @@ def _episodes(
             end, plasticity = (cue, None) if age < cue else (episode, plasticity)
             steps = min(steps, end - age)
         yield from circuit.run(steps, network.gain, plasticity)
+
+
+def _annealed(network: LearningNetwork, step: int, total: int) -> tuple[Plasticity | None, int]:
+    """Return the plasticity at `step` of `total`, and the step at which it next changes."""
+    rule, half = network.plasticity, _STAGES // 2
+    if rule is None or network.anneal == 1:
+        return rule, total
+    stage = step * _STAGES // total
+    share = network.anneal ** (max(stage + 1 - half, 0) / half)
+    lowered = replace(rule, rate=share * rule.rate, readout_rate=share * rule.readout_rate)
+    return lowered, -(-(stage + 1) * total // _STAGES)

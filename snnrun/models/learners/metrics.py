@@ -36,7 +36,7 @@ def measure(spec: Spec, network: LearningNetwork, recording: Recording) -> Metri
     return {
         "n_spikes": totals["spikes"],
         "rate": rate,
-        "rmse": math.sqrt(totals["open_loop_error"] / steps),
+        "rmse": math.sqrt(totals["squared_error"] / steps),
         "nrmse_open_loop": nrmse("open_loop_error"),
         "nrmse_untrained": nrmse("untrained_error"),
         "nrmse_closed_loop": nrmse("closed_loop_error", "closed_loop_target"),

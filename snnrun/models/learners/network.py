@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,27 @@ from snnrun.models.learners.lif import Lif
 from snnrun.systems.system import System
 
 Command = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A command whose target was recorded with it, and so needs no system.
+
+    Given the middles of steps, `target` returns the state at their ends.
+    """
+
+    command: Command
+    target: Command
+
+    def __call__(self, times: np.ndarray) -> np.ndarray:
+        return self.command(times)
+
+
+class Units(NamedTuple):
+    """A recording's columns are centre + scale·(what the network sees). Each is of shape (2, ·)."""
+
+    target: np.ndarray
+    command: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -73,6 +95,8 @@ class Curriculum:
 
     Attributes
     ----------
+    target
+        For a recorded target, a system of its sizes that is all zeros.
     radius, command_radius
         The lengths of x and of c that the layers are made to represent.
     training, testing
@@ -84,6 +108,10 @@ class Curriculum:
         Training starts again from rest, with a cue, this often. With 0 it runs without either.
     test
         The test is a start from rest, a cue, and then this long without feedback.
+    held_out
+        Whether the test is the end of the user's own drive, which training does not reach.
+    units
+        Those of a recorded target and its command.
     """
 
     target: System
@@ -94,6 +122,8 @@ class Curriculum:
     cue: float
     episode: float
     test: float
+    held_out: bool = False
+    units: Units | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +141,10 @@ class LearningNetwork(Blueprint):
         The feedback is gain·(target − prediction), through a synapse.
     plasticity
         None skips training.
+    autapses
+        Whether a neuron of the second layer has a synapse onto itself.
+    anneal
+        The share of the rates that is left at the end of training.
     warnings
         What the user should know about how the network was made.
     """
@@ -123,4 +157,6 @@ class LearningNetwork(Blueprint):
     gain: float
     plasticity: Plasticity | None
     curriculum: Curriculum
+    autapses: bool = True
+    anneal: float = 1.0
     warnings: tuple[str, ...] = ()

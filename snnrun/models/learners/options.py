@@ -7,16 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from snnrun.config.checks import flag, non_negative, option, positive
+from snnrun.config.checks import flag, non_negative, option, positive, probability
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
 from snnrun.files.binary import read_archive
+from snnrun.models.learners.driven import driven_curriculum
 from snnrun.models.learners.lif import Lif
 from snnrun.models.learners.network import Curriculum, LearningNetwork, Plasticity, Weights
 from snnrun.models.learners.teaching import Teaching, build_curriculum
 from snnrun.models.spec import Spec
 
 PLOTS = ("learning_curve", "prediction", "phase_portrait", "test_raster")
+# At a steady rate the weights chase the latest input, and the test depends on where training stops.
+_DRIVEN_ANNEAL = 0.01
+_OPTIONAL = ("no_autapses", "target_units", "command_units")
 
 
 def _read_checkpoint(path: Path, variable: str, limits: Limits) -> dict[str, np.ndarray]:
@@ -29,6 +33,7 @@ def _checkpoint(value: Any, key: str) -> Mapping[str, np.ndarray]:
         raise InputError(
             key, "holds no trained network. Give the folder of a follow or kashyap run."
         )
+    names += [name for name in _OPTIONAL if name in value]
     arrays = {name: np.asarray(value[name]) for name in names}
     finite = all(a.dtype.kind == "f" and np.isfinite(a).all() for a in arrays.values())
     if not finite or arrays["radii"].shape != (2,):
@@ -41,6 +46,8 @@ class Learner(Teaching):
     """Keys of ``model``. Each model adds its sizes and rates."""
 
     gain: float = option(non_negative, 10.0)
+    anneal: float | None = option(probability, None)
+    autapses: bool = option(flag, True)
     tau_m: float = option(positive, 0.02)
     refractory: float = option(positive, 0.002)
     tau_s: float = option(positive, 0.02)
@@ -78,14 +85,25 @@ def learning_network(
         Whether the model joins its layers by fixed weights, and so learns its read-out.
     """
     saved, notes = options.load, []
+    train = saved is None if options.train is None else options.train
+
+    def taught(teaching: Teaching) -> Curriculum:
+        if teaching.train_on == "random" and teaching.target is None:
+            return build_curriculum(spec, teaching)
+        return driven_curriculum(spec, teaching, saved or {}, train or saved is None)
+
     if saved is None:
-        curriculum = build_curriculum(spec, options)
+        curriculum = taught(options)
         weights = naive = draw(curriculum)
     else:
         radius, command_radius = saved["radii"].tolist()
-        curriculum = build_curriculum(
-            spec, replace(options, radius=radius, command_radius=command_radius)
-        )
+        curriculum = taught(replace(options, radius=radius, command_radius=command_radius))
+        if "target_units" in saved and not curriculum.units:
+            raise InputError(
+                "model.load",
+                "was trained on a recorded target, and needs one for its test. "
+                "Give drive=file and model.target or model.target_columns.",
+            )
         weights = Weights(*(saved[field.name] for field in fields(Weights)))
         _require_fit(weights, curriculum, fixed_relay, spec.model)
         learned = ("recurrent", "readout" if fixed_relay else "feedforward")
@@ -95,7 +113,7 @@ def learning_network(
                 "model.load was trained on another system. Unless that is meant, give the "
                 "system of its config.yaml."
             )
-    train = saved is None if options.train is None else options.train
+    anneal = _DRIVEN_ANNEAL if curriculum.held_out else 1.0
     return LearningNetwork(
         lif=options.lif,
         weights=weights,
@@ -105,6 +123,8 @@ def learning_network(
         gain=options.gain,
         plasticity=plasticity if train else None,
         curriculum=curriculum,
+        autapses=options.autapses and "no_autapses" not in (saved or ()),
+        anneal=anneal if options.anneal is None else options.anneal,
         warnings=tuple(notes),
     )
 

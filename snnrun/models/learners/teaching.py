@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from snnrun.config.checks import non_negative, option, positive, section, vector
+from snnrun.config.checks import matrix, non_negative, one_of, option, positive, section, vector
 from snnrun.errors import InputError
 from snnrun.models.learners.babbling import Babbling
 from snnrun.models.learners.network import Command, Curriculum
+from snnrun.models.learners.recordings import target_file
 from snnrun.models.spec import Spec
 from snnrun.systems import drives
+from snnrun.systems.layout import column_list
 from snnrun.systems.system import System
 
 # A linear system whose slowest mode decays more slowly than this, per second, is restarted.
@@ -57,6 +59,9 @@ class CommandOptions:
 class Teaching:
     """Keys of ``model``. Those that are None take a value that suits the system."""
 
+    train_on: str = option(one_of("random", "drive"), "random")
+    target: np.ndarray | None = option(matrix, None, file=target_file)
+    target_columns: tuple[str | int, ...] = option(column_list, ())
     command: CommandOptions = option(section(CommandOptions), CommandOptions())
     radius: float | None = option(positive, None)
     command_radius: float | None = option(positive, None)
@@ -74,16 +79,7 @@ def build_curriculum(spec: Spec, options: Teaching) -> Curriculum:
     for key, seconds in (("hold", options.command.hold), ("period", options.command.period)):
         if seconds and seconds < spec.sim.dt:
             raise InputError(f"model.command.{key}", "is shorter than sim.dt. Give a longer time.")
-    episode = options.episode
-    if episode is None:
-        wanders = not target.equations and np.linalg.eigvals(target.A).real.max() > -_FADING
-        episode = options.cue + test if wanders else 0.0
-    if 0 < episode < options.cue + spec.sim.dt:
-        raise InputError(
-            "model.episode",
-            f"leaves no time to learn after the cue of {options.cue:g} s. "
-            "Give a longer one, or 0 to train without restarts.",
-        )
+    episode = episode_length(target, options, test, spec.sim.dt)
 
     def drawn(stream: str) -> Babbling:
         return replace(babbling, seed=int(spec.stream(stream).integers(2**63)))
@@ -94,11 +90,31 @@ def build_curriculum(spec: Spec, options: Teaching) -> Curriculum:
         radius=options.radius or lesson.radius or _pilot_radius(target, babbling, episode),
         command_radius=options.command_radius or babbling.reach or 1.0,
         training=drawn("drive"),
-        testing=drawn("test") if silent else _driven(spec, target, options.cue + test),
+        testing=drawn("test") if silent else driven(spec, target, options.cue + test),
         episode=episode,
         cue=options.cue,
         test=test,
     )
+
+
+def default_test(target: System) -> float:
+    """Return how long the test of this system lasts, in seconds."""
+    return _LESSONS.get(target.kind, Lesson()).test
+
+
+def episode_length(target: System, options: Teaching, test: float, dt: float) -> float:
+    """Return the time between restarts of training, or 0 for none."""
+    episode = options.episode
+    if episode is None:
+        wanders = not target.equations and np.linalg.eigvals(target.A).real.max() > -_FADING
+        episode = options.cue + test if wanders else 0.0
+    if 0 < episode < options.cue + dt:
+        raise InputError(
+            "model.episode",
+            f"leaves no time to learn after the cue of {options.cue:g} s. "
+            "Give a longer one, or 0 to train without restarts.",
+        )
+    return episode
 
 
 def _babbling(given: CommandOptions, lesson: Lesson, m: int) -> Babbling:
@@ -121,7 +137,8 @@ def _babbling(given: CommandOptions, lesson: Lesson, m: int) -> Babbling:
     )
 
 
-def _driven(spec: Spec, target: System, duration: float) -> Command:
+def driven(spec: Spec, target: System, duration: float) -> Command:
+    """Return the first `duration` seconds of the drive."""
     m = target.B.shape[1]
     during_test = replace(spec, sim=replace(spec.sim, T=max(duration, spec.sim.dt)))
     signal = during_test.signal(m, "the system", lambda: np.eye(m)[0])

@@ -36,6 +36,7 @@ def train_dense(network, steps, dt):
 
     x, predictions = target.x0, []
     reference, feedback, teaching = np.zeros((3, d))
+    synapses = np.ones_like(recurrent) - (not network.autapses) * np.eye(len(recurrent))
     for c in network.curriculum.training((np.arange(steps) + 0.5) * dt):
         x = flow @ np.concatenate([x, c])
         first.step(c @ w.command_encoders + w.command_bias)
@@ -48,6 +49,7 @@ def train_dense(network, steps, dt):
         feedback = filtered(feedback, reference - predictions[-1], network.tau_s)
         teaching = filtered(teaching, reference - predictions[-1], rule.tau_error)
         recurrent += rule.rate * dt / len(second.v) * np.outer(E @ teaching, second.trace)
+        recurrent *= synapses
         error = E @ teaching if rule.shared_readout_error else teaching[:, None]
         readout += rule.readout_rate * dt / len(second.v) * error * second.trace
     return np.array(predictions), forward, recurrent, readout

@@ -84,15 +84,21 @@ class Keeper(Monitor):
 
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize(("d", "m"), [(1, 1), (2, 2), (3, 1), (5, 4)])
-def test_the_low_rank_form_equals_the_full_matrices(rule, d, m):
-    network = small_network(rule, d, m)
+@pytest.mark.parametrize("autapses", [True, False])
+def test_the_low_rank_form_equals_the_full_matrices(rule, d, m, autapses):
+    network = replace(small_network(rule, d, m), autapses=autapses)
     steps = 1000
     ours = circuit.Circuit(network, network.weights, network.curriculum.training, DT)
     (tape,) = ours.run(steps, network.gain, network.plasticity)
     prediction, forward, recurrent, readout = train_dense(network, steps, DT)
 
     E, learned = ours.weights.encoders.T, ours.weights
-    pairs = [(tape.prediction, prediction), (E @ learned.recurrent, recurrent)]
+    W = E @ learned.recurrent
+    assert recurrent.diagonal().any() == autapses
+    pairs = [
+        (tape.prediction, prediction),
+        (W if autapses else W - np.diag(W.diagonal()), recurrent),
+    ]
     if rule == "follow":
         pairs.append((E @ learned.feedforward, forward))
     else:
@@ -138,7 +144,7 @@ def test_silent_neurons_never_reach_subnormal_traces():
     chunk=st.integers(1, 700), rule=st.sampled_from(list(RULES)), episode=st.sampled_from([0, 0.35])
 )
 def test_no_result_depends_on_the_chunks(chunk, rule, episode):
-    network = small_network(rule, episode=episode)
+    network = replace(small_network(rule, episode=episode), anneal=0.1)
     whole = run(network, 1.0)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(circuit, "CHUNK", chunk)
@@ -149,6 +155,8 @@ def test_no_result_depends_on_the_chunks(chunk, rule, episode):
 @given(stop=st.floats(0.3, 0.99), rule=st.sampled_from(["follow", "delta"]))
 def test_a_killed_run_resumes_to_the_same_result(stop, rule):
     network, killed = small_network(rule, episode=1.3), Keeper(stop)
+    if rule == "delta":
+        network = replace(network, anneal=0.1, autapses=False)
     with pytest.raises(KeyboardInterrupt):
         run(network, 23.0, killed)
     resumed = Keeper(saved=killed.saved)
@@ -156,6 +164,16 @@ def test_a_killed_run_resumes_to_the_same_result(stop, rule):
     assert resumed.fractions[0] > 0.2
     assert resumed.fractions == sorted(resumed.fractions)
     assert resumed.fractions[-1] == 1
+
+
+def test_annealing_halves_the_rates_ten_times_in_the_second_half():
+    network, monitor = replace(small_network("delta"), anneal=2.0**-10), Keeper()
+    run(network, 2.0, monitor)
+    by_hand = circuit.Circuit(network, network.weights, network.curriculum.training, DT)
+    for steps, rate in [(1000, 1e-3), *((100, 1e-3 / 2**i) for i in range(1, 11))]:
+        list(by_hand.run(steps, network.gain, Plasticity(rate, rate)))
+    for name in ("recurrent", "readout"):
+        np.testing.assert_allclose(monitor.saved[name], by_hand.state()[name], atol=1e-15)
 
 
 def test_a_checkpoint_of_another_run_is_refused():

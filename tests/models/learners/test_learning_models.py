@@ -137,6 +137,13 @@ def test_a_loaded_network_repeats_its_test_and_takes_new_input(launch, model):
     assert not np.array_equal(further.arrays["x_hat"], again.arrays["x_hat"])
 
 
+def test_a_network_without_autapses_is_loaded_without_them(launch):
+    trained = launch("model=follow", *TINY, "model.autapses=false")
+    again = launch("model=follow", "model.test=1", f"model.load='{trained.folder}'").run
+    np.testing.assert_array_equal(again.arrays["v"], trained.run.arrays["v"])
+    assert not np.array_equal(again.arrays["v"], launch("model=follow", *TINY).run.arrays["v"])
+
+
 def test_loading_the_wrong_thing_says_so(launch):
     folder = launch("model=follow", *TINY).folder
     load = f"model.load='{folder}'"
