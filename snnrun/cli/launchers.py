@@ -24,6 +24,7 @@ from snnrun.files.storage import write_text
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.cores import available_cores
+from snnrun.runs.fingerprints import fingerprints
 from snnrun.runs.multirun import furnish_jobs
 from snnrun.runs.names import CONTENTS, FROM_HYDRA
 from snnrun.runs.outcomes import OK, refuse_if_all_bad
@@ -139,11 +140,22 @@ def resume_through_launcher(run: Run, overrides: Sequence[str]) -> int:
     left = {
         number: place_job(master, part.path)
         for number, part in enumerate(parts)
-        if part.summary["status"] != OK or not (part.path / layout.REPORT).exists()
+        if not _is_done(part)
     }
     with multiruns.combined(run.path) if run.is_multirun else jobs.resumable(run.path):
         troubles = _launch(master, run.path, left, [part.path for part in parts]) if left else []
     return max(jobs.conclude(run.path), int(bool(troubles)))
+
+
+def _is_done(job: Run) -> bool:
+    """Whether a job has its report, and every point as its config and inputs now stand."""
+    ends, prints = journal.read(job.path), fingerprints(job.path, job.points)
+    return (
+        job.summary["status"] == OK
+        and (job.path / layout.REPORT).exists()
+        and set(ends) == set(prints)
+        and all(end.fingerprint in ("", prints[point]) for point, end in ends.items())
+    )
 
 
 def _earlier_settings(folder: Path, typed: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import functools
 import importlib.util
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -62,20 +63,21 @@ def is_group(name: str, folders: Sequence[Path]) -> bool:
     return name in GROUPS or any(is_own_group(root, name) for root in folders)
 
 
-def own_groups(folders: Sequence[Path]) -> list[str]:
-    """Return the groups that the user's `folders` add, down to ``group/subgroup``."""
+def own_groups(folders: Sequence[Path], pattern: str = "*") -> list[str]:
+    """Return the groups that the user's `folders` add, down to ``pattern/subgroup``."""
     found = {
         name
         for root in folders
-        for folder in (*root.glob("*/"), *root.glob("*/*/"))
+        for folder in (*root.glob(f"{pattern}/"), *root.glob(f"{pattern}/*/"))
         if is_own_group(root, name := folder.relative_to(root).as_posix())
     }
     return sorted(name for name in found if name.split("/")[0] not in ("hydra", *GROUPS))
 
 
-def own_sections(folders: Sequence[Path]) -> set[str]:
-    """Return the sections that the user's groups may add to a config."""
-    return {name.split("/")[0] for name in own_groups(folders)} - {"output", "limits", "vars"}
+def is_own_section(name: str, folders: Sequence[Path]) -> bool:
+    """Return whether a section of a config comes from one of the user's groups."""
+    plain = re.fullmatch(r"[\w-]+", name) and name not in ("output", "limits", "vars")
+    return bool(plain and own_groups(folders, name))
 
 
 def choices(group: str, folders: Sequence[Path]) -> dict[str, Path | None]:

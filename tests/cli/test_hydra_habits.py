@@ -64,6 +64,7 @@ def test_a_config_without_base(command, conf, typed):
 
 def test_plus_experiment(launch, command):
     assert command("+experiment=fig3", "-c", "job").out == command("experiment=fig3", "-cjob").out
+    assert command("~experiment", "-cjob", "--resolve").status == 0
     subdir = "hydra.sweep.subdir=${hydra:runtime.choices.experiment}"
     root = launch("-m", "+experiment=fig3,fig5", subdir, *SHORT).run
     assert (

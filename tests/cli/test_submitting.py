@@ -87,6 +87,15 @@ def test_a_resume_sends_what_is_left_with_the_same_settings(launch, command, slu
     assert {"--array=0-1%2", "--partition=long", "--mem=3GB", "--time=90"} <= asked
 
 
+def test_a_finished_job_is_sent_again_only_if_it_was_edited(launch, command, slurm):
+    root = launch(*SLURM[:-1]).run.path
+    assert command("rerun", root, *BACK.split()).status == 0
+    assert not Path("sent.sh").exists()
+    edited = root / "1/config.yaml"
+    edited.write_text(edited.read_text().replace("seed: 2", "seed: 9"))
+    assert "Job 1 (7)" in command("rerun", root, *BACK.split()).err
+
+
 def test_a_resume_takes_no_code_from_the_folder(launch, command, slurm):
     setup = "hydra.launcher.setup=[prepare]"
     root = launch(*SLURM, setup).folder

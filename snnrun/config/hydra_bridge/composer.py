@@ -161,7 +161,7 @@ class Composer:
                 moving = tied_columns(composed, raw, config)
             if moving:
                 config["sweep"]["with"] = moving | (config["sweep"].get("with") or {})
-        own_files.into_vars(config, raw, presets.own_sections(self.folders))
+        own_files.into_vars(config, raw, self.folders)
         return config
 
     def as_yaml(self, composed: DictConfig, kind: str, package: str | None, resolve: bool) -> str:
@@ -221,7 +221,8 @@ class Composer:
             for override in overrides
             if (path := key_of(override).split(".")) and len(path) > 1
             if (path[0] == group and (path[1] in section or override[0] == "+"))
-            or path[0] in ("vars", *presets.own_sections(self.folders))
+            or path[0] == "vars"
+            or presets.is_own_section(path[0], self.folders)
         ]
         return self._plain(self.compose(chosen + values) if values else composed, resolve=True)[
             group

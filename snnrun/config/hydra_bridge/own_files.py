@@ -1,7 +1,7 @@
 """What a user's own config files need beyond composing: finding them, and their own groups."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,12 +39,12 @@ def lacking_base(name: str, folders: Sequence[Path]) -> InputError | None:
     )
 
 
-def into_vars(config: dict[str, Any], raw: Mapping[str, Any], groups: Collection[str]) -> None:
-    """Move the sections of the user's own `groups` under ``vars``, where a run ignores them.
+def into_vars(config: dict[str, Any], raw: Mapping[str, Any], folders: Sequence[Path]) -> None:
+    """Move the sections of the user's own groups under ``vars``, where a run ignores them.
 
     They reach a run through interpolations alone, which `raw` still has.
     """
-    sections = [group for group in groups if group in config]
+    sections = [name for name in config if presets.is_own_section(name, folders)]
     for group in sections:
         if not re.search(rf"\$\{{[^}}]*\b{re.escape(group)}\b", str(raw)):
             raise InputError(
