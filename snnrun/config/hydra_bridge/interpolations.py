@@ -13,7 +13,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.grammar_visitor import GrammarVisitor
 
-from snnrun.config import tree
+from snnrun.config import presets, tree
 from snnrun.config.hydra_bridge.source import unpack
 from snnrun.config.sweeps import grid, read_sweep
 from snnrun.errors import InputError
@@ -69,6 +69,8 @@ def register_hydra_resolver() -> None:
         found = OmegaConf.select(node, key, default=_ABSENT)
         if found is _ABSENT and key == "runtime.output_dir":  # As for --cfg: nothing runs.
             return str(Path(node.run.dir).expanduser().absolute())
+        if found is _ABSENT and key.removeprefix("runtime.choices.") in presets.GROUPS:
+            return None  # The group was taken out with a ~.
         if found is _ABSENT:
             raise ValueError(f"hydra.{key} is unknown, or has no value in this kind of run")
         return found
