@@ -66,7 +66,9 @@ def prediction(run: Run) -> Figure:
     drawn, (top, *below) = panels(rows + 1, size=(8.0, 1.9 + 1.6 * rows), sharex=True)
     for j, command in enumerate(arrays["test_c"][shown].T[:_MOST_DIMENSIONS]):
         top.plot(t, command, color=COLOURS[j + 2], lw=0.8, label=f"$c_{j}$")
-    top.set(title="Test, with feedback and plasticity off", ylabel="command\n(units of $x$ per s)")
+    top.set(
+        title="Test, with feedback and plasticity off", ylabel=f"command\n({_command_unit(run)})"
+    )
     for j, axes in enumerate(below):
         for name, look in _TRACES.items():
             axes.plot(t, arrays[name][shown, j], **look)
@@ -94,7 +96,7 @@ def phase_portrait(run: Run) -> Figure:
         thin = {**look, "ls": "-", "lw": 0.6}
         axes[int(name != "test_x")].plot(across, up, rasterized=True, **thin)
     for panel, title in zip(axes[:2], ("Target", "Prediction without feedback"), strict=True):
-        label = _state(0) if d > 1 else "$c_0$ (units of $x$ per s)"
+        label = _state(0) if d > 1 else f"$c_0$ ({_command_unit(run)})"
         panel.set(title=title, xlabel=label, ylabel=_state(d - 1))
     drawn.legend(loc="outside right upper")
     if lorenz:
@@ -141,6 +143,10 @@ def draw_tent_map(axes: Axes, run: Run) -> None:
 def _opening(run: Run, seconds: float) -> slice:
     t = run.arrays["test_t"]
     return slice(int(np.searchsorted(t, t[0] + seconds)))
+
+
+def _command_unit(run: Run) -> str:
+    return "as recorded" if "x_mean" in run.arrays else "units of $x$ per s"
 
 
 def _state(j: int) -> str:

@@ -13,7 +13,9 @@ def learning(run: Run, row: Row) -> str:
         f"{percent(row['nrmse_untrained'])} untrained, and it fired {cost(run, row)}."
     )
     # Only a target that keeps itself going can drift out of phase with a good prediction.
-    if row.get("period_target") and run.config["system"].get("kind") not in ("linear", "random"):
+    recorded = any(run.config["model"].get(key) is not None for key in ("target", "target_columns"))
+    nonlinear = run.config["system"].get("kind") not in ("linear", "random")
+    if row.get("period_target") and nonlinear and not recorded:
         period, amplitude = rounded(row["period_target"]), rounded(row["amplitude_target"] or 0.0)
         said += f" The target had a period of {period} s and an amplitude of {amplitude}, "
         if row.get("period") and row.get("amplitude"):
