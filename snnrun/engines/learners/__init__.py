@@ -138,8 +138,8 @@ def _warnings(
         state = " The target's columns must hold the whole state, such as a position and its speed."
         warnings.append(
             "On the held-out test the error was over 70% of the untrained network's. Train for "
-            "longer, or on a richer drive. The network learns what changes over about 0.05 to "
-            "5 s, and a limit cycle or chaos only over a short model.test."
+            "longer, or on a richer drive. The target must change more slowly than model.tau_s, "
+            "and a limit cycle or chaos can be predicted only over a short model.test."
             + state
             * bool(network.curriculum.units)
         )
