@@ -71,6 +71,23 @@ class Noise(Drive):
 
 
 @dataclass(frozen=True, kw_only=True)
+class OrnsteinUhlenbeck(Drive):
+    """Gaussian noise of standard deviation k, whose correlation decays in the time `tau`."""
+
+    tau: float = option(positive, 10.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wander(Drive):
+    """A `ramp` to a point drawn from N(0, spread²), then a slow drift of up to `reach` about it."""
+
+    spread: float = option(number, 3.0)
+    ramp: float = option(positive, 0.4)
+    reach: float = option(number, 0.5)
+    window: float = option(positive, 1.0)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Recorded(Drive, Layout):
     """A table of times that never fall, and m more columns.
 
@@ -107,6 +124,8 @@ KINDS: dict[str, type[Drive]] = {
     "steps": Steps,
     "sines": Sines,
     "noise": Noise,
+    "ou": OrnsteinUhlenbeck,
+    "wander": Wander,
     "file": Recorded,
 }
 

@@ -10,7 +10,7 @@ from snnrun.config.sharing import shared
 from snnrun.config.streams import random_stream
 from snnrun.errors import InputError
 from snnrun.files.variables import listed
-from snnrun.systems import drives
+from snnrun.systems import drives, walks
 
 # Noise is sampled this many times in a period of its cutoff, and joined by straight lines.
 _NOISE_OVERSAMPLING = 32
@@ -61,11 +61,14 @@ class Signal:
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return c and its derivative between jumps at the times `t`, each as (len(t), m)."""
         piece = np.searchsorted(self.times, t * (1 + 1e-14), side="right") - 1
-        start, elapsed = self.states[piece], (t - self.times[piece])[:, None]
+        start, elapsed = self.states.take(piece, axis=0), (t - self.times[piece])[:, None]
         # G² is −ω² on a sinusoid's states and 0 on all others.
         omega = np.sqrt(-np.einsum("ij,ji->i", self.G, self.G))
-        u = np.cos(omega * elapsed) * start
-        u += elapsed * np.sinc(omega * elapsed / np.pi) * (start @ self.G.T)
+        if omega.any():
+            u = np.cos(omega * elapsed) * start
+            u += elapsed * np.sinc(omega * elapsed / np.pi) * (start @ self.G.T)
+        else:
+            u = start + elapsed * (start @ self.G.T)
         return u @ self.H.T, u @ (self.H @ self.G).T
 
 
@@ -118,6 +121,11 @@ def build_signal(
             return _sampled(drive.times, values, 1, T)
         case drives.Noise():
             return _sampled(*_noise(drive, m, T, limits, seed), 2, T)
+        case drives.OrnsteinUhlenbeck():
+            rng = random_stream(seed, "drive")
+            return _sampled(*walks.ornstein_uhlenbeck(drive, m, T, limits, rng), 2, T)
+        case drives.Wander():
+            return _sampled(*walks.wander(drive, m, T, limits, random_stream(seed, "drive")), 2, T)
         case drives.Recorded():
             _require_inputs(drive, m, owner)
             values = k * drive.table[:, 1:]
