@@ -26,7 +26,8 @@ def print_summary(run: Run) -> None:
             _print_table(read_rows(file), file.name)
     elif (run.path / layout.SEEDS).is_file():
         rows = read_rows(run.path / layout.SEEDS)
-        error = "nrmse_open_loop" if "nrmse_open_loop_mean" in rows[0] else "rmse"
+        scores = ("nrmse_open_loop", "decoding_error", "loss", "r2")
+        error = next((name for name in scores if f"{name}_mean" in rows[0]), "rmse")
         ends = [f"{error}_mean", f"{error}_ci_low", f"{error}_ci_high", "rate_mean"]
         _print_table(_only(rows, [*run.axes, "n_seeds", *ends]), layout.SEEDS)
     elif run.axes or run.is_multirun:

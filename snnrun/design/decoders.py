@@ -74,9 +74,13 @@ class _Axes(_Sized):
 
 class _Random(_Sized):
     def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
-        # Drawn neuron by neuron, so that a larger N keeps the first columns.
-        columns = rng.standard_normal((N, d)).T
-        return columns / np.linalg.norm(columns, axis=0)
+        return random_directions(d, N, rng)
+
+
+def random_directions(d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+    """Return N unit columns, drawn one by one so that a larger N keeps the first ones."""
+    columns = rng.standard_normal((N, d)).T
+    return columns / np.linalg.norm(columns, axis=0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,14 +5,20 @@ from typing import TypeVar, cast
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.errors import InputError
+from snnrun.models.balance import metrics as balance
+from snnrun.models.balance.network import BalanceNetwork, learned_weights
 from snnrun.models.coding import loop_metrics, verdict
 from snnrun.models.coding import metrics as coding
 from snnrun.models.coding.loops import LoopNetwork
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.coding.weights import dense_weights, kept_arrays
+from snnrun.models.ei import metrics as ei
+from snnrun.models.ei.network import EiNetwork, signed_weights
 from snnrun.models.family import COMMON_METRICS, Blueprint, Family, Metric, Monitor, Recording
 from snnrun.models.learners import metrics as learners
 from snnrun.models.learners.network import LearningNetwork
+from snnrun.models.soft import metrics as soft
+from snnrun.models.soft.network import SoftNetwork
 from snnrun.models.spec import Spec
 from snnrun.models.stdp import metrics as stdp
 from snnrun.models.stdp.network import StdpNetwork
@@ -112,3 +118,45 @@ class _Stdp(Family[StdpNetwork]):
 
 
 register_family(StdpNetwork, _Stdp())
+
+
+class _Ei(Family[EiNetwork]):
+    judge, weights = staticmethod(ei.judge), staticmethod(signed_weights)
+    metrics, measure = ei.METRICS, staticmethod(ei.measure)
+
+    def simulate(self, network: EiNetwork, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
+        from snnrun.engines.dense.ei import simulate
+
+        return simulate(network, sim, limits, monitor)
+
+
+register_family(EiNetwork, _Ei())
+
+
+class _Balance(Family[BalanceNetwork]):
+    judge, weights = staticmethod(balance.judge), staticmethod(learned_weights)
+    metrics, measure = balance.METRICS, staticmethod(balance.measure)
+
+    def simulate(
+        self, network: BalanceNetwork, sim: Sim, limits: Limits, monitor: Monitor
+    ) -> Recording:
+        from snnrun.engines.dense.balance import simulate
+
+        return simulate(network, sim, limits, monitor)
+
+
+register_family(BalanceNetwork, _Balance())
+
+
+class _Soft(Family[SoftNetwork]):
+    metrics, measure, judge = soft.METRICS, staticmethod(soft.measure), staticmethod(soft.judge)
+
+    def simulate(
+        self, network: SoftNetwork, sim: Sim, limits: Limits, monitor: Monitor
+    ) -> Recording:
+        from snnrun.engines.soft import simulate
+
+        return simulate(network, sim, limits, monitor)
+
+
+register_family(SoftNetwork, _Soft())

@@ -54,6 +54,11 @@ def publish(case: str, *values: Published) -> None:
     _VALUES[case] = values
 
 
+def reported(metric: str) -> Callable[[Run], float]:
+    """Return how to get one of a single run's metrics, for a `Published`."""
+    return lambda run: run.summary[metric]
+
+
 def published_cases() -> dict[str, tuple[Published, ...]]:
     """Return the values of all cases that have been imported."""
     return dict(_VALUES)

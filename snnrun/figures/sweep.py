@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _ERRORS = {
     "nrmse_open_loop": "open-loop NRMSE (dimensionless)",
+    "decoding_error": "decoding error (share of the variance)",
     "rmse_spike": "per-spike RMSE (units of $x$)",
     "rmse": "RMSE (units of $x$)",
 }

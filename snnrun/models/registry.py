@@ -86,8 +86,11 @@ def register_model(
 @functools.cache
 def packaged_models() -> dict[str, Model]:
     """Return snnrun's own models, each of which registers itself as it is imported."""
+    from snnrun.models.balance import balance  # noqa: F401
     from snnrun.models.coding import adaptive, gapjunction, pcf, poisson, selfcoupled  # noqa: F401
+    from snnrun.models.ei import ei  # noqa: F401
     from snnrun.models.learners import follow, kashyap  # noqa: F401
+    from snnrun.models.soft import softthreshold  # noqa: F401
     from snnrun.models.stdp import stdp  # noqa: F401
 
     return {name: m for name, m in _MODELS.items() if m.builder.__module__.startswith("snnrun.")}

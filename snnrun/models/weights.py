@@ -88,6 +88,6 @@ class DenseFamily(Protocol[_Network]):
         """Return the weights, or raise `InputError` for a network that they cannot hold."""
 
 
-def require_room(N: int, limits: Limits) -> None:
+def require_room(N: int, limits: Limits, key: str = "decoder") -> None:
     """Refuse N neurons whose three square matrices would pass the limit."""
-    limits.require("values", 3 * N * N, "decoder", f"dense weights between its {N:,} neurons")
+    limits.require("values", 3 * N * N, key, f"dense weights between its {N:,} neurons")

@@ -1,0 +1,1 @@
+"""Spike coding by separate excitatory and inhibitory cells."""

@@ -1,0 +1,1 @@
+"""Spike coding with soft thresholds, which survive a delay."""
