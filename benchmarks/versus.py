@@ -131,6 +131,13 @@ CASES = {
         "sim.T=1",
         absolute={"share_low": 0.063, "share_high": 0.053, "weight_mean": 0.016, "rate": 9},
     ),
+    # Each side draws its own trial. The tolerances are 4√2 standard deviations over 30 seeds.
+    "ei": Case(
+        "brian2_ei.py",
+        (Side("E and I cells, one trial (Brian2)", "model=ei", 10),),
+        "sim.T=10",
+        {"rmse_e": 0.28, "rmse_i": 0.34, "rate_e": 0.21, "rate_i": 0.2},
+    ),
 }
 
 
