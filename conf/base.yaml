@@ -48,6 +48,7 @@ output:
   plots: null
   tables: []
   title: ""
+  verdict: true
   experiment: ${hydra:runtime.choices.experiment}
 limits:
   file_megabytes: 256

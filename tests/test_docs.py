@@ -35,7 +35,7 @@ def blocks(page, language):
 def test_the_python_examples(command):
     assert command("experiment=fig3", "hydra.run.dir=my_run", "output.figures=false").status == 0
     *examples, _ = blocks("docs/python.md", "python")
-    assert len(examples) == 3
+    assert len(examples) == 4
     exec("\n".join(examples), {})
 
 

@@ -3,3 +3,4 @@ kind: auto
 nrmse: 0.02
 rate: null
 error: states
+seed: null

@@ -25,3 +25,4 @@ sweep:
 output:
   tables: [drift]
   plots: [drift]
+  verdict: false  # Failing networks are the point.

@@ -31,3 +31,4 @@ sweep:
 output:
   tables: [neuron_loss]
   plots: [neuron_loss]
+  verdict: false  # Failing networks are the point.

@@ -31,3 +31,4 @@ sweep:
 output:
   tables: [spike_drop]
   plots: [spike_drop]
+  verdict: false  # Failing networks are the point.

@@ -15,6 +15,7 @@ class Output:
     plots: tuple[str, ...] | None = option(list_of(text), None)
     tables: tuple[str, ...] = option(list_of(text), ())
     title: str = option(text, "")
+    verdict: bool = option(flag, True)
     experiment: str = option(text, "")
 
 

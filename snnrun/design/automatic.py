@@ -34,6 +34,7 @@ class Design:
         Which modes will not fire, of shape (d,).
     rms
         The RMS of each state and then of each output, which is 0 for one that never moves.
+        None in a run under another drive than the pilot's.
     busy_rate
         The rate of one neuron at its busy times, which a step must resolve.
     """
@@ -44,7 +45,7 @@ class Design:
     rmse: float
     rate: float
     silent: np.ndarray
-    rms: np.ndarray
+    rms: np.ndarray | None
     busy_rate: float
 
     @property

@@ -143,11 +143,15 @@ def _share(value: object, key: str) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Goal(Decoder):
-    """No recipe, but what a design must meet: the `error` of `nrmse`, or else the budget `rate`."""
+    """No recipe, but what a design must meet: the `error` of `nrmse`, or else the budget `rate`.
+
+    With a `seed`, it is made for that seed's drive and not for the run's own.
+    """
 
     nrmse: float = option(_share, 0.02)
     rate: float | None = option(positive, None)
     error: str = option(one_of("states", "total", "outputs"), "states")
+    seed: int | None = option(count(0), None)
 
     def __post_init__(self) -> None:
         if self.scale != 1:

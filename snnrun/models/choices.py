@@ -99,7 +99,7 @@ def outlook(config: Mapping[str, Any], chosen: _Chosen) -> str:
                 f"The design expects an error of {expected['nrmse_predicted']:.2%} "
                 f"from {expected['rate_predicted'] * spec.sim.T:,.0f} spikes."
             )
-        if made := getattr(network, "design", None):
+        if (made := getattr(network, "design", None)) and made.rms is not None:
             still = [f"x_{i}" for i in np.flatnonzero(made.rms[: len(made.sizes)] == 0)]
             named = ", ".join(still[:4]) + (f" and {len(still) - 4} more" if still[4:] else "")
             said += [f"Nothing moves {named}, which it leaves out."] if still else []

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from snnrun.config.sweeps import Point, Sweep, own_points, read_sweep
 from snnrun.errors import InputError
 from snnrun.files.binary import read_archive
 from snnrun.files.storage import write_arrays, write_json, write_table
-from snnrun.models.coding.verdict import in_a_sweep
+from snnrun.models.coding.verdict import in_a_sweep, is_of_error
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.fingerprints import fingerprints
@@ -176,7 +177,8 @@ def _warnings(points: Sequence[Point], ends: Sequence[Outcome]) -> list[str]:
     kinds: dict[str, list[tuple[Point, str]]] = {}
     ran = [(point, end) for point, end in zip(points, ends, strict=True) if end.status == OK]
     for (point, _), warnings in zip(ran, in_a_sweep([end.warnings for _, end in ran]), strict=True):
-        for warning in warnings:
+        expected = tree.get(point.config, "output.verdict") is False
+        for warning in filterfalse(is_of_error, warnings) if expected else warnings:
             kinds.setdefault("".join(filter(str.isalpha, warning)), []).append((point, warning))
     found = []
     for (point, warning), *others in kinds.values():

@@ -139,16 +139,16 @@ def test_a_short_pulse_in_a_long_recording():
 
 
 def test_a_design_for_one_seed_serves_another():
-    def run(seed, D, keys):
-        drive = {"kind": "noise", "cutoff": 1}
-        A, B = [[0, 1], [-9, -1]], [0, 1]
-        options = {"model": "gapjunction", "seed": seed, "T": 100, "settings": keys}
-        return snnrun.simulate(snnrun.build(A, B, D, drive=drive, **options))
+    def run(seed, keys):
+        options = {"drive": {"kind": "noise", "cutoff": 1}, "seed": seed, "settings": keys}
+        return snnrun.simulate(snnrun.build([[0, 1], [-9, -1]], [0, 1], "auto", T=100, **options))
 
-    keys = {"system.tau_s": 0.5, "decoder.error": "total"}
-    own = run(0, "auto", keys)
-    other = run(1, own.arrays["decoder"], {"system.tau_s": 0.5})
-    assert other.metrics["rmse"] == pytest.approx(own.metrics["rmse"], rel=0.05)
+    first, second, borrowed = run(0, {}), run(1, {}), run(1, {"decoder.seed": 0})
+    assert np.array_equal(borrowed.arrays["decoder"], first.arrays["decoder"])
+    assert borrowed.arrays["x"][-1] == pytest.approx(second.arrays["x"][-1])
+    assert borrowed.metrics["rmse"] == pytest.approx(first.metrics["rmse"], rel=0.05)
+    size = np.sqrt(np.mean(np.sum(borrowed.arrays["x"] ** 2, axis=1)))
+    assert borrowed.metrics["nrmse"] == pytest.approx(borrowed.metrics["rmse"] / size, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ _MODELS = ("selfcoupled", "gapjunction", "pcf", "poisson")
 _USUAL_DECODERS = ("random", "population")
 _OMEGA = math.pi / 4
 # These keys exist only once the defaults have changed.
-_LATER = ("decoder.nrmse", "decoder.rate", "decoder.error", "drive.cutoff")
+_LATER = ("decoder.nrmse", "decoder.rate", "decoder.error", "decoder.seed", "drive.cutoff")
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,12 @@ def _drive(spec: Spec) -> Signal:
     return system_signal(spec, spec.system, lambda: shared_basis(A, np.eye(len(A)))[0])
 
 
+def as_designed(spec: Spec) -> Spec:
+    """Return the run that the decoder is designed for, which may have another seed."""
+    seed = spec.decoder.seed if isinstance(spec.decoder, Goal) else None
+    return spec if seed in (None, spec.seed) else replace(spec, seed=seed or 0)
+
+
 def pilot_of(spec: Spec, drive: Signal | None = None) -> Pilot:
     """Return the pilot of a linear system under its drive."""
     system, drive = spec.linear_system(), drive or _drive(spec)
@@ -36,7 +42,9 @@ def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> 
     """
     system, drive = spec.linear_system(), _drive(spec)
     stand_in, outputs = spec.stand_in, outputs_of(system, drive)
-    pilot = stand_in.pilot() if stand_in else pilot_of(spec, drive)
+    planned = as_designed(spec)
+    trial = drive if planned is spec else _drive(planned)
+    pilot = stand_in.pilot() if stand_in else pilot_of(planned, trial)
     if layout == "modes" and stand_in and not stand_in.modes:
         layout = "states"
     made = design(
@@ -47,7 +55,7 @@ def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> 
         spec.limits,
         A=system.A,
         C=system.C,
-        direct=outputs.direct(pilot.t) if outputs else 0.0,
+        direct=replace(outputs, drive=trial).direct(pilot.t) if outputs else 0.0,
         all_fire=layout == "states" or stand_in is not None,
         blind=layout == "states" and stand_in is None,
     )
@@ -64,6 +72,6 @@ def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> 
         basis=made.frame.T,
         tau=system.tau,
         outputs=outputs,
-        design=made,
+        design=made if planned is spec else replace(made, rms=None),
         facts=made.facts,
     )

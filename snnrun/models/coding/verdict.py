@@ -7,6 +7,7 @@ import numpy as np
 from snnrun.design.automatic import USELESS
 from snnrun.design.decoders import Goal
 from snnrun.models.coding.causes import TOO_COSTLY, TOO_LARGE, cause
+from snnrun.models.coding.designed import as_designed
 from snnrun.models.coding.firing import CALM, CROWDED_STEPS
 from snnrun.models.coding.metrics import error_shares
 from snnrun.models.coding.network import LinearNetwork
@@ -41,6 +42,11 @@ def in_a_sweep(warnings: Sequence[Sequence[str]]) -> list[list[str]]:
     loud = [[w for w in own if TOO_LARGE not in w and TOO_COSTLY not in w] for own in warnings]
     passing = any(len(kept) == len(own) for kept, own in zip(loud, warnings, strict=True))
     return loud if passing else [list(own) for own in warnings]
+
+
+def is_of_error(warning: str) -> bool:
+    """Say whether a warning is of an estimate's error, which ``output.verdict`` can turn off."""
+    return warning.startswith(("The estimate is mostly error", "No neuron fired", "The error ("))
 
 
 def _of_error(
@@ -117,6 +123,8 @@ def _view(
 def _of_rate(spec: Spec, network: LinearNetwork, metrics: Metrics) -> str | None:
     expected, rate = metrics.get("rate_predicted"), metrics["rate"] or 0
     if expected is None or (rate - _MISSED * expected) * spec.sim.T < _FEW_SPIKES:
+        return None
+    if as_designed(spec) is not spec:
         return None
     if network.surroundings and not (isinstance(spec.decoder, Goal) and spec.decoder.rate):
         return None  # A pilot cannot follow a plant's noise, so only a budget binds there.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from snnrun.design.pilot import Pilot
-from snnrun.models.coding.designed import pilot_of
+from snnrun.models.coding.designed import as_designed, pilot_of
 from snnrun.models.coding.loops import PlantLoop
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.coding.nonlinear import NonlinearTarget
@@ -34,7 +34,8 @@ def for_any_system(*, coupled: bool) -> Callable[[_Builder[_Options]], _Builder[
         def build_any(spec: Spec, options: _Options) -> LinearNetwork:
             if not (job := _job(spec)):
                 return build(spec, options)
-            stand_in = StandIn(job.pilot, modes=isinstance(job, PlantLoop))
+            pilot = job.pilot if as_designed(spec) is spec else lambda: any_pilot(spec)
+            stand_in = StandIn(pilot, modes=isinstance(job, PlantLoop))
             network = build(
                 replace(spec, system=job.linear, task=Track(), stand_in=stand_in), options
             )
@@ -49,4 +50,5 @@ def for_any_system(*, coupled: bool) -> Callable[[_Builder[_Options]], _Builder[
 
 def any_pilot(spec: Spec) -> Pilot:
     """Return the pilot of what a spec's network has to represent."""
+    spec = as_designed(spec)
     return job.pilot() if (job := _job(spec)) else pilot_of(spec)
