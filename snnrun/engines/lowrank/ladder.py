@@ -22,6 +22,8 @@ from snnrun.engines.lowrank.tiles import Tiles
 MOST_GROWTH = 2.0
 # Blocks with up to this many entries in all get hexadecimal digits, and larger ones binary.
 _SMALL = 2_000
+# Past this many states in a block, a matrix of twice the size costs seconds.
+_LARGE = 400
 
 
 class Ladder(NamedTuple):
@@ -120,6 +122,20 @@ def _bits(modes: Modes) -> int:
 def _increment(X: np.ndarray) -> np.ndarray:
     """Return expm(X) − I without cancellation, as a corner of expm([[X, X], [0, 0]])."""
     K, s, _ = X.shape
+    if s > _LARGE:
+        return _doubled(X)
     augmented = np.zeros((K, 2 * s, 2 * s))
     augmented[:, :s, :s] = augmented[:, :s, s:] = X
     return expm(augmented)[:, :s, s:]
+
+
+def _doubled(X: np.ndarray) -> np.ndarray:
+    """Return expm(X) − I from its series over a short time, and doublings of that time."""
+    doublings = max(int(np.frexp(np.abs(X).sum(axis=2).max())[1]) + 7, 0)
+    X, F = np.ldexp(X, -doublings), np.zeros_like(X)
+    for order in range(7, 0, -1):
+        F = (X + X @ F) / order
+    for _ in range(doublings):
+        F[np.abs(F) < 1e-150] = 0  # Subnormal products are very slow.
+        F = 2 * F + F @ F
+    return F
