@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from snnrun.design.linear_pilot import balanced
+from snnrun.design.memory import remembered
 from snnrun.design.pilot import Pilot
 
 # Numbers whose reciprocals are short decimals too.
@@ -108,13 +109,14 @@ def trial_band(A: np.ndarray, T: float | None) -> float:
     return _round(cutoff if T is None else np.clip(cutoff, _PERIODS / 2 / T, 10 * _PERIODS / T))
 
 
-def trial_duration(A: np.ndarray) -> float:
-    """Return a time that shows the noise of `trial_band` and A's slowest mode, or its growth."""
-    (speeds, growth), cutoff = _speeds(A), trial_band(A, None)
+def trial_duration(A: np.ndarray, cutoff: float) -> float:
+    """Return a time that shows noise up to `cutoff` and A's slowest mode, or its growth."""
+    speeds, growth = _speeds(A)
     T = np.clip(2 * math.pi / speeds[0], _PERIODS / cutoff, 10 * _PERIODS / cutoff)
     return _round(3 / growth if growth * T > 3 else T)
 
 
+@remembered(2)
 def _speeds(A: np.ndarray) -> tuple[np.ndarray, float]:
     """Return the rising |λ| of the modes that are no integrators, or 1, and the largest Re λ."""
     A = balanced(A)

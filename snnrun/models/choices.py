@@ -9,6 +9,7 @@ import numpy as np
 
 from snnrun.config import tree
 from snnrun.config.checks import positive
+from snnrun.config.sim import Sim
 from snnrun.config.sweeps import grid
 from snnrun.design import timing
 from snnrun.design.automatic import PREDICTIONS
@@ -17,7 +18,7 @@ from snnrun.models.coding.wrapping import any_pilot
 from snnrun.models.family import Blueprint
 from snnrun.models.registry import file_keys, find_model
 from snnrun.models.spec import read_spec
-from snnrun.systems.drives import Recorded
+from snnrun.systems.drives import Noise, Recorded
 
 _KEYS = ("drive.cutoff", "sim.T", "system.tau_s", "sim.dt")
 _Chosen = dict[str, float | str]
@@ -28,7 +29,8 @@ def choose(config: Mapping[str, Any]) -> _Chosen:
     open_keys = [key for key in _KEYS if tree.get(config, key) == "auto"]
     if not open_keys:
         return {}
-    chosen = _trial_drive(config) if "drive.cutoff" in open_keys else {}
+    noise = tree.get(config, "drive.kind") == "noise"
+    chosen = _trial_drive(config) if noise and {"drive.cutoff", "sim.T"} & set(open_keys) else {}
     stand_ins: _Chosen = {"system.tau_s": 1.0} if "system.tau_s" in open_keys else {}
     spec = read_spec(tree.changed(config, stand_ins | chosen), file_keys())
     if "sim.T" in open_keys:
@@ -45,15 +47,15 @@ def choose(config: Mapping[str, Any]) -> _Chosen:
 
 
 def _trial_drive(config: Mapping[str, Any]) -> _Chosen:
-    """Return the noise's cutoff, and the run's length if that is open too."""
+    """Return whichever are open of the noise's cutoff and the run's length."""
     stand_ins = {"drive.cutoff": 1.0, "system.tau_s": 1.0, "sim": {}}
-    A, T = (
-        read_spec(tree.changed(config, stand_ins), file_keys()).system.A,
-        tree.get(config, "sim.T"),
-    )
+    A = read_spec(tree.changed(config, stand_ins), file_keys()).system.A
+    cutoff, T = tree.get(config, "drive.cutoff"), tree.get(config, "sim.T")
+    if cutoff != "auto":
+        return {"sim.T": timing.trial_duration(A, positive(cutoff or Noise.cutoff, "drive.cutoff"))}
     if T != "auto":
-        return {"drive.cutoff": timing.trial_band(A, None if T is None else positive(T, "sim.T"))}
-    duration = timing.trial_duration(A)
+        return {"drive.cutoff": timing.trial_band(A, positive(T or Sim.T, "sim.T"))}
+    duration = timing.trial_duration(A, timing.trial_band(A, None))
     return {"drive.cutoff": timing.trial_band(A, duration), "sim.T": duration}
 
 

@@ -36,6 +36,12 @@ def test_a_file_alone_gives_a_good_network(launch, plant, model, speed):
     assert f"sim.dt={config['sim']['dt']:.8g}. The design expects an error of" in finished.err
 
 
+@pytest.mark.parametrize("key", ["drive.cutoff=30", "sim.T=0.2", "sim.T=900"])
+def test_the_trial_drive_and_the_length_suit_each_other(launch, plant, key):
+    config = launch(plant(A=A, B=B), key).run.config
+    assert 3 <= config["drive"]["cutoff"] * config["sim"]["T"] <= 160
+
+
 def test_outputs_and_feedthrough(launch, plant):
     arrays = launch(plant(A=A, B=B, C=C, D=2), *STEP).run.arrays
     assert arrays["y"][:, 0] == pytest.approx(step_response(arrays["t"]) + 2, abs=1e-9)
