@@ -5,6 +5,7 @@ carried exactly from each piece of the drive to the next, and from there to rand
 weighted by how unlikely it was to be drawn.
 """
 
+import logging
 import math
 
 import numpy as np
@@ -17,6 +18,8 @@ from snnrun.systems.signals import Signal
 
 # Times of each of two kinds: spread evenly, and crowded after the starts of busy pieces.
 _SAMPLES = 2048
+# With more states, a pilot takes long enough to be announced.
+_SLOW = 150
 # A run is 2**bits ticks long, and all times are whole ticks.
 _FEWEST_BITS, _MOST_BITS = 34, 62
 # A state below this share of what flows into it is what rounding left of terms that cancel.
@@ -37,6 +40,8 @@ def balanced(A: np.ndarray) -> np.ndarray:
 def linear_pilot(A: np.ndarray, forcing: Signal, x0: np.ndarray, T: float, limits: Limits) -> Pilot:
     """Return the pilot of ẋ = Ax + b from `x0` until `T`, where b is `forcing`."""
     d = len(A)
+    if d > _SLOW:
+        logging.getLogger("snnrun").info("Solving the target's %d states, for the design.", d)
     M = np.block([[A, forcing.H], [np.zeros((len(forcing.G), d)), forcing.G]])
     # Within a piece the drive's own speed is a frequency, or else none.
     turning = math.sqrt(np.abs(forcing.G * forcing.G.T).max(initial=0))
