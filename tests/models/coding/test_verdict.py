@@ -102,7 +102,9 @@ def test_a_sweep_may_pass_through_silence_but_not_stay_there(launch):
     assert "No neuron fired" in warnings([0.1, 0.2])[0]
 
 
-@pytest.mark.parametrize("case", ["drive.k=0.1", "decoder=auto system=oscillator drive=none model=pcf"])
+@pytest.mark.parametrize(
+    "case", ["drive.k=0.1", "decoder=auto system=oscillator drive=none model=pcf"]
+)
 def test_the_verdict_can_be_turned_off(launch, case):
     assert "Warning" in launch("sim=long", *case.split()).err
     assert "Warning" not in launch("sim=long", *case.split(), "output.verdict=false").err
