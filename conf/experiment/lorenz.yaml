@@ -19,5 +19,7 @@ sim:
   neurons: 0
   generator: fast
 output:
+  # Chaos parts the two orbits, so the error against the target is meant to be large.
+  verdict: false
   tables: [lorenz]
   plots: [lorenz]

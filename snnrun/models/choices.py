@@ -19,6 +19,7 @@ from snnrun.models.family import Blueprint
 from snnrun.models.registry import file_keys, find_model
 from snnrun.models.spec import read_spec
 from snnrun.systems.drives import Noise, Recorded
+from snnrun.systems.tasks import Track
 
 _KEYS = ("drive.cutoff", "sim.T", "system.tau_s", "sim.dt")
 _Chosen = dict[str, float | str]
@@ -101,7 +102,8 @@ def outlook(config: Mapping[str, Any], chosen: _Chosen) -> str:
                 f"The design expects an error of {expected['nrmse_predicted']:.2%} "
                 f"from {expected['rate_predicted'] * spec.sim.T:,.0f} spikes."
             )
-        if (made := getattr(network, "design", None)) and made.rms is not None:
+        made = getattr(network, "design", None) if isinstance(spec.task, Track) else None
+        if made and made.rms is not None:
             still = [f"x_{i}" for i in np.flatnonzero(made.rms[: len(made.sizes)] == 0)]
             named = ", ".join(still[:4]) + (f" and {len(still) - 4} more" if still[4:] else "")
             said += [f"Nothing moves {named}, which it leaves out."] if still else []

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from snnrun.design.decoders import Goal
 from snnrun.models.coding.causes import resized
 from snnrun.models.coding.firing import CALM
 from snnrun.models.coding.loops import LoopNetwork
@@ -57,6 +58,7 @@ def judge(spec: Spec, network: LoopNetwork, recording: Recording, metrics: Metri
         found = [f"{lost} {metrics['lost_at']:g}. {found[0] or _remedy(spec, network)}"]
     else:
         found.append(_of_distance(spec, network, probes, "tracking_error" in metrics))
+    found.append(_of_cost(spec, metrics))
     rallies = recording.totals["ping_pong_steps"]
     if rallies > max((metrics["n_spikes"] or 0) / 20, 25):
         found.append(
@@ -64,6 +66,17 @@ def judge(spec: Spec, network: LoopNetwork, recording: Recording, metrics: Metri
             f"in {rallies:,} steps. {CALM}."
         )
     return [warning for warning in found if warning]
+
+
+def _of_cost(spec: Spec, metrics: Metrics) -> str | None:
+    rate, expected = metrics["rate"] or 0, metrics.get("rate_predicted")
+    budgeted = isinstance(spec.decoder, Goal) and spec.decoder.rate
+    if not expected or metrics.get("lost_at") or rate <= (1.25 if budgeted else 2) * expected:
+        return None
+    remedy = "Use model=gapjunction without stresses"
+    if "tracking_error" in metrics:
+        remedy = "Each spike moves the input, which the estimate then has to follow: raise task.R"
+    return f"The rate is {rate:.3g}, and the design expected {expected:.3g}. {remedy}."
 
 
 def _rms(values: np.ndarray) -> np.ndarray:

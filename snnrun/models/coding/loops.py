@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from snnrun.design.decoders import Goal
 from snnrun.design.gains import kalman_gain, lqr_gain
 from snnrun.design.linear_pilot import linear_pilot
 from snnrun.design.pilot import Pilot
@@ -100,10 +101,16 @@ class PlantLoop:
         fading = A - max(np.linalg.eigvals(A).real.max() + 1 / spec.sim.T, 0) * np.eye(len(A))
         jitter = self._Kf @ self._misreading @ self._Kf.T
         spread = solve_continuous_lyapunov(fading, -self._q)
-        draws = np.random.default_rng(0).standard_normal((2, *clean.x.shape))
+        draws = np.random.default_rng(0).standard_normal((4, *clean.x.shape))
         x, slope = clean.x + draws[0] @ _root(spread).T, clean.slope + draws[1] @ _root(jitter).T
         if Kc is not None:
             z, z_slope = (values @ self._to_states.T for values in drive.at(clean.t))
+            if isinstance(spec.decoder, Goal) and not spec.decoder.rate:
+                # The read-out's own error reaches the plant through u, and has to be followed too.
+                errors = spec.decoder.nrmse * (
+                    draws[2] * clean.rms_of(x) - draws[3] * clean.rms_of(z)
+                )
+                slope = slope - errors @ (plant.B @ Kc).T
             x, slope = np.hstack([x, z]), np.hstack([slope, z_slope])
         return replace(clean, x=x, slope=slope, x0=self.linear.x0)
 

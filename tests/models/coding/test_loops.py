@@ -105,3 +105,12 @@ def test_spikes_too_large_for_the_task_are_named():
 def test_bad_input_is_refused_by_name(task, plant, keys, said):
     with pytest.raises(snnrun.InputError, match=said):
         run({"kind": "control"} | task, plant, keys=keys)
+
+
+def test_a_controller_that_passes_its_budget_says_so():
+    keys = {"decoder": {"kind": "auto", "rate": 30}}
+    result = run(
+        {"kind": "control", "R": 1e-5}, model="gapjunction", keys=keys, drive="noise", T=20
+    )
+    assert result.metrics["rate"] > 1.25 * 30
+    assert any("the design expected" in warning for warning in result.warnings)
