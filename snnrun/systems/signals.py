@@ -123,7 +123,7 @@ def build_signal(
             return _sampled(*_noise(drive, m, T, limits, seed), 2, T)
         case drives.OrnsteinUhlenbeck():
             rng = random_stream(seed, "drive")
-            return _sampled(*walks.ornstein_uhlenbeck(drive, m, T, limits, rng), 2, T)
+            return _sampled(*walks.ornstein_uhlenbeck(drive, m, T, limits, rng), 1, T)
         case drives.Wander():
             return _sampled(*walks.wander(drive, m, T, limits, random_stream(seed, "drive")), 2, T)
         case drives.Recorded():

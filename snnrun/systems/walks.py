@@ -1,4 +1,4 @@
-"""Drives that move at random, as times and values (times, m) to be joined by straight lines."""
+"""Drives that move at random, as times and values of shape (times, m)."""
 
 import math
 
@@ -19,12 +19,14 @@ def ornstein_uhlenbeck(
     spacing = drive.tau / _PER_TAU
     n = _count(T / spacing, m, limits, "drive.tau")
     values = np.zeros((n + 1, m))
-    kicks = rng.standard_normal((n, m)) * (drive.k * math.sqrt(-math.expm1(-2 / _PER_TAU)))
-    growth = np.exp(np.arange(1, _BLOCK + 1) / _PER_TAU)[:, None]
+    growth = np.repeat(np.exp(np.arange(1, min(_BLOCK, n) + 1) / _PER_TAU)[:, None], m, axis=1)
+    kicks = growth * (drive.k * math.sqrt(-math.expm1(-2 / _PER_TAU)))
     for first in range(0, n, _BLOCK):
-        block = kicks[first : first + _BLOCK]
-        grown = values[first] + np.cumsum(block * growth[: len(block)], axis=0)
-        values[first + 1 : first + 1 + _BLOCK] = grown / growth[: len(block)]
+        block = rng.standard_normal(out=values[first + 1 : first + 1 + _BLOCK])
+        block *= kicks[: len(block)]
+        block[0] += values[first]
+        np.cumsum(block, axis=0, out=block)
+        block /= growth[: len(block)]
     return spacing * np.arange(n + 1), values
 
 

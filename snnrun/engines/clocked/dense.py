@@ -7,11 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from snnrun.compiling import part
 from snnrun.engines.clocked.noise import Normals, draw
 from snnrun.engines.lanes import WIDTH, above, load, store, zeros
 from snnrun.engines.lowrank.recording import record_state
 from snnrun.engines.lowrank.state import Tape
 from snnrun.engines.lowrank.tiles import Tiles, tile_times
+
+# So many entries of the input stay in registers. Rows of zeros give F at least that many.
+AT_HAND = 3
+_FADED = 1e-60
 
 
 class LeakyTarget(NamedTuple):
@@ -60,8 +65,8 @@ class DenseCells(NamedTuple):
     decoders
         What each neuron's spike adds to y.
     r, kept_r, gains
-        The filtered spike trains, the share of them that a step keeps, and all that spikes have
-        added to their squares.
+        The filtered spike trains over the clock's `history_scale`, the share of them that a step
+        keeps, and all that spikes have added to their squares.
     traces
         Room for samples of r, laid out as those of V.
     """
@@ -85,41 +90,53 @@ class DenseCells(NamedTuple):
 
     def charge(self, clock: Any, tape: Tape) -> bool:
         """Take a step."""
-        V, r, F, arriving, values = self.V, self.r, self.F, self.arriving, self.normals.values
-        inputs, step, tiles = self.inputs, clock.step - 1, len(V) // WIDTH
-        first, excited = draw(self.normals), 0
-        kept, kept_r, noise, adaptation = self.kept, self.kept_r, self.noise, self.adaptation
-        # This holds in the first step too, for a spike that an earlier stretch has left.
-        arrived = clock.last_spike == step
+        V, F, inputs, values = self.V, self.F, self.inputs, self.normals.values
+        step, tiles, d, kept = clock.step - 1, len(V) // WIDTH, inputs.shape[1], self.kept
+        # What is rare goes into V beforehand, so that the usual step is one pass without a branch.
+        # A spike that an earlier stretch has left counts as one of step 0.
+        if clock.last_spike == step:
+            _add(V, self.arriving, 0, 1 / kept)
+            for tile in range(tiles):
+                store(self.arriving, tile, zeros())
+        if self.adaptation:
+            _add(V, self.r, 0, -self.adaptation * clock.history_scale / kept)
+        for i in range(AT_HAND, d):
+            _add(V, F, i * tiles, inputs[step, i] / kept)
+        clock.history_scale *= self.kept_r
+        if clock.history_scale < _FADED:
+            for tile in range(tiles):
+                store(self.r, tile, load(self.r, tile) * clock.history_scale)
+            clock.history_scale = 1.0
+        a, b, c = inputs[step, 0], inputs[step, min(1, d - 1)], inputs[step, min(2, d - 1)]
+        first, noise, thresholds, excited = draw(self.normals), self.noise, self.thresholds, 0
         for tile in range(tiles):
-            trace = load(r, tile)
-            voltage = load(V, tile) * kept + load(values, first + tile) * noise - trace * adaptation
-            for i in range(inputs.shape[1]):
-                voltage = voltage + load(F, i * tiles + tile) * inputs[step, i]
-            if arrived:
-                voltage = voltage + load(arriving, tile)
-                store(arriving, tile, zeros())
+            fed = load(F, tile) * a + load(F, tiles + tile) * b + load(F, 2 * tiles + tile) * c
+            voltage = load(V, tile) * kept + (load(values, first + tile) * noise + fed)
             store(V, tile, voltage)
-            store(r, tile, trace * kept_r)
-            excited |= above(voltage, load(self.thresholds, tile))
+            excited |= above(voltage, load(thresholds, tile))
         return excited != 0
 
     def discharge(self, clock: Any, neuron: int) -> None:
         """Send a spike, which the read-outs get at once."""
-        arriving, tiles = self.arriving, len(self.V) // WIDTH
-        for tile in range(tiles):
-            store(arriving, tile, load(arriving, tile) + load(self.W, neuron * tiles + tile))
+        _add(self.arriving, self.W, neuron * (len(self.V) // WIDTH), 1.0)
         for i in range(self.decoders.shape[1]):
             self.y[i] += self.decoders[neuron, i]
-        self.gains[neuron] += 2 * self.r[neuron] + 1
-        self.r[neuron] += 1
+        self.gains[neuron] += 2 * self.r[neuron] * clock.history_scale + 1
+        self.r[neuron] += 1 / clock.history_scale
 
     def observe(self, clock: Any, tape: Tape) -> None:
         """Record V and r, unless this sample is only a probe."""
         row = tape.voltage_rows[clock.sample]
         for column in range(len(tape.neurons) if row >= 0 else 0):
             tape.voltages[row, column] = self.V[tape.neurons[column]]
-            self.traces[row, column] = self.r[tape.neurons[column]]
+            self.traces[row, column] = self.r[tape.neurons[column]] * clock.history_scale
+
+
+@part()
+def _add(total: np.ndarray, rows: np.ndarray, first: int, factor: float) -> None:
+    """Add a multiple of the row that starts at the tile `first`."""
+    for tile in range(len(total) // WIDTH):
+        store(total, tile, load(total, tile) + load(rows, first + tile) * factor)
 
 
 class AllAbove(NamedTuple):
@@ -134,10 +151,15 @@ class AllAbove(NamedTuple):
 
     def choose(self, clock: Any, cells: DenseCells) -> int:
         """Return the next neuron, or -1."""
-        for neuron in range(clock.volley, self.N):
-            if cells.V[neuron] > cells.thresholds[neuron]:
-                clock.volley = neuron + 1
-                return neuron
+        V, thresholds = cells.V, cells.thresholds
+        for tile in range(clock.volley // WIDTH, len(V) // WIDTH):
+            if above(load(V, tile), load(thresholds, tile)):
+                for neuron in range(
+                    max(tile * WIDTH, clock.volley), min((tile + 1) * WIDTH, self.N)
+                ):
+                    if V[neuron] > thresholds[neuron]:
+                        clock.volley = neuron + 1
+                        return neuron
         return -1
 
 
@@ -173,11 +195,11 @@ class Balancing(NamedTuple):
 
     def learn(self, clock: Any, cells: DenseCells, neuron: int) -> None:
         """Change the neuron's inputs and its outputs."""
-        F, W, size = cells.F, cells.W, len(cells.V)
+        F, W, size, cost = cells.F, cells.W, len(cells.V), self.mu * clock.history_scale
         for i in range(cells.inputs.shape[1]):
             F[i * size + neuron] += self.rate_F * (self.alpha * cells.y[i] - F[i * size + neuron])
         for tile in range(size // WIDTH):
             place = neuron * (size // WIDTH) + tile
-            felt = (load(cells.V, tile) + load(cells.r, tile) * self.mu) * self.beta
+            felt = (load(cells.V, tile) + load(cells.r, tile) * cost) * self.beta
             store(W, place, load(W, place) - (felt + load(W, place)) * self.rate_W)
         W[neuron * size + neuron] -= self.rate_W * self.mu

@@ -13,8 +13,8 @@ from snnrun.engines.lowrank.sampling import plan_sampling
 from snnrun.models.ei.network import CALM, EiNetwork
 from snnrun.models.family import Monitor, Recording
 
-# The drive is sampled for so many steps at once.
-_BLOCK = 2**16
+# The drive is sampled for so many steps at once, few enough to stay in the cache.
+_BLOCK = 2048
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -6,7 +6,14 @@ import numpy as np
 
 from snnrun.config.limits import Limits
 from snnrun.engines.clocked import loop
-from snnrun.engines.clocked.dense import AllAbove, Balancing, DenseCells, LeakyTarget, OnlyFurthest
+from snnrun.engines.clocked.dense import (
+    AT_HAND,
+    AllAbove,
+    Balancing,
+    DenseCells,
+    LeakyTarget,
+    OnlyFurthest,
+)
 from snnrun.engines.clocked.noise import Normals
 from snnrun.engines.lanes import WIDTH
 from snnrun.engines.lowrank.driving import Ran, effort_for, flush, keep_going, new_clock
@@ -55,7 +62,7 @@ class LiveLayer:
         self._tiles, self.N = from_dense(gauges), len(layer.W)
         self._thresholds = aligned(self.N, np.inf)
         self._thresholds[: self.N] = layer.thresholds
-        self._F, self._W = _rows(layer.F), _rows(layer.W.T)
+        self._F, self._W = _rows(layer.F, AT_HAND), _rows(layer.W.T)
         self.V, self.r, self.arriving, self.gains = (aligned(self.N) for _ in range(4))
         self.V[: self.N], self.y = layer.v0, aligned(decoders.shape[1])
 
@@ -63,6 +70,7 @@ class LiveLayer:
     def state(self) -> dict[str, np.ndarray]:
         """Views of all that a later stretch depends on. W has a column for each sender."""
         F, W = (flat.reshape(-1, padded(self.N))[:, : self.N] for flat in (self._F, self._W))
+        F = F[: len(self.layer.F)]
         return {"F": F, "W": W.T, "V": self.V, "r": self.r, "arriving": self.arriving, "y": self.y}
 
     def run(
@@ -116,6 +124,7 @@ class LiveLayer:
             flush(self.y, self.V, self.r)
 
         ran = keep_going(loop.run, pace, clocks, parts, tape, look_after, self._limits, monitor)
+        self.r *= clocks[0]["history_scale"]
         last = self._gauges @ self.y[: self._gauges.shape[1]]
         return Passage(ran, cells.traces, squares[: len(last)] + last**2)
 
@@ -130,8 +139,8 @@ class LiveLayer:
             )
 
 
-def _rows(matrix: np.ndarray) -> np.ndarray:
+def _rows(matrix: np.ndarray, least: int = 0) -> np.ndarray:
     height, width = matrix.shape
-    flat = aligned(height * padded(width))
-    flat.reshape(height, -1)[:, :width] = matrix
+    flat = aligned(max(height, least) * padded(width))
+    flat.reshape(-1, padded(width))[:height, :width] = matrix
     return flat

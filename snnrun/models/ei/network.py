@@ -37,9 +37,10 @@ def synapses(D: np.ndarray, excitatory: np.ndarray, receivers: np.ndarray) -> np
 
     Cells of like tuning are connected, unless both are excitatory.
     """
-    weights = np.maximum(D[:, receivers].T @ D, 0)
-    weights[np.ix_(excitatory[receivers], excitatory)] = 0
-    weights[:, ~excitatory] *= -1
+    weights = D[:, receivers].T @ D
+    np.maximum(weights, 0, out=weights)
+    weights *= np.where(excitatory, 1.0, -1.0)
+    np.copyto(weights, 0, where=excitatory[receivers, None] & excitatory)
     return weights
 
 

@@ -46,6 +46,7 @@ def plain(D, N_E, s, seed, beta=14.0, sigma=5.0, tau=10.0, tau_r=10.0, dt=0.02):
     ("drive", "keys"),
     [
         (None, {}),
+        ({"kind": "sines", "k": 5, "omegas": [0.1, 0.2, 0.3, 0.4, 0.5]}, {"tau_r": 0.1, "beta": 3}),
         ({"kind": "rotating", "k": 8, "omega": 0.3}, {"tau_r": 40.0, "beta": 2.0}),
         ({"kind": "steps", "times": [3], "values": [[30]]}, {"sigma": 0.0, "tau_r": 4.0}),
     ],
