@@ -185,7 +185,9 @@ def _from_table(text: Text, symbol: str, rows: int | None) -> np.ndarray:
             return values[:, 1:]
     elif symbol == "x0" and width == rows and width > 1:
         rows = 1
-    if table.names is None and height - 1 == rows and values[0, 0] == 0 and counts_up(values[0]):
+    # One 0 beside an empty cell is rather what is left of a wider matrix.
+    may_be_numbered = table.names is None and not (width == 1 and table.padded)
+    if may_be_numbered and height - 1 == rows and values[0, 0] == 0 and counts_up(values[0]):
         notes.warn(
             f"{path.name}, line {table.lines[0]}: read as column numbers, because as data it does "
             "not fit. To be sure, remove that line or name the columns."

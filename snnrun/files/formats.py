@@ -12,6 +12,7 @@ from pathlib import Path
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
 from snnrun.files import binary, hdf5, literals, matlab, matrix_market, octave, workbooks
+from snnrun.files.tables import lines_of
 from snnrun.files.text import Text, decode, read_bytes
 from snnrun.files.variables import Sheet, Variables, reading
 
@@ -107,4 +108,4 @@ def _text_variables(text: str, path: Path) -> Variables:
     if octave.is_octave(text):
         with reading(path, "a text file of Octave's"):
             return octave.octave_variables(text)
-    return literals.literal_variables(text) or {"": Sheet(lambda: Text(text.split("\n"), path))}
+    return literals.literal_variables(text) or {"": Sheet(lambda: Text(lines_of(text), path))}

@@ -23,6 +23,7 @@ from snnrun.files.text import Text
 
 # Settings, and the rows beside them, are looked for this far into a file.
 _HEAD = 500
+_TOTAL = re.compile(r"(grand )?totals?|sum(me)?|mean|average|avg", re.IGNORECASE)
 
 
 def read_log(text: Text, source: str, limits: Limits) -> Samples:
@@ -48,6 +49,7 @@ def read_log(text: Text, source: str, limits: Limits) -> Samples:
     comments = [[line] for line in lines[: first[0] - 1] if tables.COMMENT.match(line)]
     spacing = scopes.stated_spacing([*comments, *above])
     end = _end(lines, delimiter, path)
+    _refuse_total(cells_of(lines[max(first[0] - 1, end - _HEAD) : end]), bool(beside), path, end)
 
     def body() -> Iterator[Row]:
         return itertools.takewhile(lambda row: row[0] <= end, rows(first[0]))
@@ -120,6 +122,18 @@ def _end(lines: list[str], delimiter: str | None, path: Path) -> int:
         ):
             return start + line
     return len(lines)
+
+
+def _refuse_total(last: list[list[str]], beside: bool, path: Path, line: int) -> None:
+    """Refuse a total whose label stands among other labels or settings, where nothing reads it."""
+    # A table that is wider than it is long may be laid out in rows, each with its name.
+    if len(last) < 2 or not (beside or len(last) >= len(last[-1])):
+        return
+    labels = [tidy(cells[0]).rstrip(":") for cells in last]
+    if _TOTAL.fullmatch(labels[-1]) and labels[-1] not in labels[:-1]:
+        raise InputError(
+            f"{path}, line {line}", f"is headed '{labels[-1]}', so it is no sample. Remove it."
+        )
 
 
 def _columns(rows: Iterable[Row], width: int, widest: int, mark: str, path: Path) -> Samples:
@@ -228,7 +242,7 @@ def _headings(
 def _is_units(row: list[str], samples: Samples) -> bool:
     cells = [cell for i, cell in enumerate(row) if cell and i not in samples.labels]
     bracketed = all(re.fullmatch(r"[(\[].*[)\]]|-", cell) for cell in cells)
-    timed = any(cell.isalpha() and (unit_in(cell) or cell == "Sequence") for cell in cells)
+    timed = any((cell.isalpha() and unit_in(cell)) or cell.startswith("Sequence") for cell in cells)
     named = any(PERHAPS_TIME.fullmatch(cell) and not unit_in(cell) for cell in cells)
     return bool(cells) and (bracketed or timed) and not named
 

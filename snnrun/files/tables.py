@@ -19,6 +19,10 @@ COMMENT = re.compile(r"\s*(%|//|```|#(?![,;\t]|N/A|[A-Z/0]+[!?]))")
 _UNNAMED = {"", "index", "unnamed: 0"}
 _INDEX_NAMES = {*_UNNAMED, "idx", "id", "row", "no", "no.", "nr", "#"}
 _QUOTED = re.compile(r'"[^"]*"')
+# A quoted cell of several lines. None of them starts like a row of numbers, as after a ditto mark.
+_BROKEN = re.compile(
+    r'(?<![^,;\t|\n])"[^"\n]*(?:\n(?![-+.\d \t]*[,;\t|\n])[^"\n]*){1,8}"(?![^,;\t|\n])'
+)
 _DECIMAL_COMMAS = re.compile(r"\s*[^\s,]+(,\d[^\s,]*)?(\s+[^\s,]+(,\d[^\s,]*)?)+\s*")
 _MISSING = re.compile(r"na|n/a|null|none|-|#.+[a!?]", re.IGNORECASE)
 
@@ -39,12 +43,32 @@ class Table:
         The headings of the columns of `values`, if there is a header.
     indexed
         Whether the header marks the first column of `values` as an index.
+    padded
+        Whether an empty cell stands beside the first row of `values`.
     """
 
     values: np.ndarray
     lines: np.ndarray
     names: list[str] | None
     indexed: bool
+    padded: bool
+
+
+def lines_of(text: str) -> list[str]:
+    """Return a line for each row. A row that takes several is followed by blank ones."""
+    lines = text.split("\n")
+    if not any(line.count('"') % 2 for line in lines):
+        return lines
+    number = place = 0
+    spans: list[tuple[int, int]] = []
+    for cell in _BROKEN.finditer(text):
+        number += text.count("\n", place, cell.start())
+        place = cell.start()
+        if not COMMENT.match(lines[number]):
+            spans.append((number, number + cell[0].count("\n") + 1))
+    for first, stop in reversed(spans):
+        lines[first:stop] = [" ".join(lines[first:stop]), *[""] * (stop - first - 1)]
+    return lines
 
 
 def read_table(text: Text) -> Table:
@@ -68,8 +92,10 @@ def read_table(text: Text) -> Table:
     values, places = _numbers(body(), first, slice(start, stop), len(header or ()), mark, path)
     if delimiter == "," and values.shape[1] == 2:
         refuse_split_decimals(body(), path)
+    leading = [i for i in range(start) if not tidy(first[1][i])]
+    padded = bool(leading or (delimiter and lines[first[0] - 1].rstrip(" ").endswith(delimiter)))
     if header is None:
-        return Table(values, places, None, indexed=False)
+        return Table(values, places, None, indexed=False, padded=padded)
     names = [tidy(cell).lower() for cell in header]
     # R leaves out the index column's heading altogether. It also puts the index in quotes.
     quoted = re.match(r'"\d+"[^"]+$', lines[first[0] - 1])
@@ -80,8 +106,11 @@ def read_table(text: Text) -> Table:
         widest = max(len(cells) for _, cells in body())
         if widest < len(names):
             raise not_a_number(path, first[0], widest, "")
+    for i in leading:
+        if len(names) >= stop and names[i][-1:].isdigit() and names[start][-1:].isdigit():
+            raise not_a_number(path, first[0], i, "")
     indexed = start == 0 and len(names) >= stop > 1 and is_index(names[:stop], values[:, 0])
-    return Table(values, places, names[start:stop], indexed)
+    return Table(values, places, names[start:stop], indexed, padded)
 
 
 def is_index(names: list[str], column: np.ndarray) -> bool:

@@ -1,6 +1,7 @@
 """Decode a text file, whatever saved it."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x1a"
+_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # As in text that was saved from a terminal.
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ def decode(data: bytes, path: Path) -> tuple[str, set[str]]:
         )
     for mark in _INVISIBLE + "\0":
         text = text.replace(mark, "")
+    text = _COLOUR.sub("", text)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, set(guessed.values())
 

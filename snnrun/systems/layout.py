@@ -115,7 +115,9 @@ def arrange(samples: Samples, layout: Layout, inputs: int | None) -> Arranged:
             "has no column of times. Give drive.sample_rate, in samples per unit of time, "
             "or name the times with drive.time.",
         )
-    if index is not None and samples.units.get(index, "").lower() in ("sequence", "counter"):
+    if index is not None and samples.units.get(index, "").lower().startswith(
+        ("sequence", "counter")
+    ):
         numbers = samples.values[:, index]  # A part of a longer record keeps its place in it.
     return Arranged(samples.spacing.times(numbers), values, names, "s", certain=True)
 
@@ -137,6 +139,10 @@ def warn(samples: Samples, doubt: str) -> None:
 
 def _numeric(samples: Samples) -> list[int]:
     return [i for i in range(samples.values.shape[1]) if i not in samples.labels]
+
+
+def _is_counter(samples: Samples, column: int) -> bool:
+    return samples.units.get(column, "").lower().startswith(("sequence", "counter"))
 
 
 def _rises(values: np.ndarray, *, strictly: bool = True) -> bool:
@@ -208,7 +214,8 @@ def _index(samples: Samples, layout: Layout, free: list[int], inputs: int | None
         return None
     first = samples.values[:, numeric[0]]
     names = [samples.names.get(i, "").lower() for i in numeric]
-    is_time = PERHAPS_TIME.fullmatch(names[0]) or unit_in(samples.units.get(numeric[0], ""))
+    unit = "" if _is_counter(samples, numeric[0]) else samples.units.get(numeric[0], "")
+    is_time = PERHAPS_TIME.fullmatch(names[0]) or unit_in(unit)
     if is_time or not np.all(np.diff(first) == 1) or first[0] % 1:
         return None
     headed = bool(_NUMBERING.fullmatch(names[0]))

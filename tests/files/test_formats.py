@@ -25,6 +25,7 @@ from snnrun.config.limits import Limits
 from snnrun.errors import InputError, InputWarning
 from snnrun.files.arrays import read_matrix, read_variables
 from snnrun.models.registry import file_keys
+from snnrun.systems.kinds import read_system
 
 A, B = [[0.0, 1.0], [-2.0, -3.0]], [[0.0], [1.0]]
 NAMES = ("A", "B", "C", "D", "E", "x0")
@@ -403,3 +404,19 @@ def test_limits_hold_before_the_memory_is_taken(read, kind):
         assert tracemalloc.get_traced_memory()[1] < 8e6
     finally:
         tracemalloc.stop()
+
+
+def test_a_terminals_colours_are_passed_over(read):
+    banner = "\x1b[32m%%MatrixMarket matrix coordinate real general\x1b[0m"
+    assert read(f"{banner}\n2 1 1\n2 1 1\n", key="B") == B
+
+
+@pytest.mark.parametrize("content", [",0\n,-3\n", "0,\n-3,\n"])
+def test_an_empty_column_does_not_make_a_row_a_heading(read, content):
+    with pytest.raises(InputError, match=r"is 2×1\. Give a square matrix"):
+        read_system({"A": read(content)}, Limits(), None)
+
+
+def test_a_numbered_heading_over_an_empty_first_column_is_refused(read):
+    with pytest.raises(InputError, match="line 2: column 1 is empty"):
+        read("u1,u2\n,1\n,-3\n", key="B")

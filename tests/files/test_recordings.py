@@ -393,3 +393,39 @@ def test_a_long_signal_takes_memory_in_proportion(tmp_path):
     tracemalloc.stop()
     assert np.array_equal(found, values)
     assert peak < 400 * len(values)
+
+
+@pytest.mark.parametrize(
+    ("layout", "cell"),
+    [
+        ("sequence", "Sequence"),
+        ("part of a sequence", "Sequence"),
+        ("sequence", "CH1"),
+        ("beside the headings", "Vertical Scale"),
+        ("rate and times", "Channel 1 (V)"),
+    ],
+)
+def test_a_line_break_in_a_quoted_heading(read, layout, cell):
+    spec = read(SCOPES[layout].replace(cell, f'"{cell}\nsecond line"'), 2, 1e-3)
+    assert table(spec) == [[-0.001, 4, 1], [0, 6, 2], [0.001, 5, 3]]
+
+
+def test_rows_keep_their_lines_below_a_broken_heading(read):
+    with pytest.raises(InputError, match="line 4: column 2"):
+        read('"time\n(s)","force\tu"\n0,1\n1,1/3\n')
+
+
+def test_ditto_marks_join_no_rows(read):
+    assert table(read('t,u,note\n0,1,on\n1,2,"\n2,3,"\n')) == [[0, 1], [1, 2], [2, 3]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Record Length,3,,0,1.5,\nSample Interval,0.5,,0.5,2.5,\n,,,1,-3,\nTotal,3.5,,1.5,1,\n",
+        "phase,t,u\nrest,1,1\npush,2,5\nSum:,3,6\n",
+    ],
+)
+def test_a_total_is_no_sample(read, content):
+    with pytest.raises(InputError, match=r"line 4: is headed '(Total|Sum)'.*Remove it"):
+        read(content)
