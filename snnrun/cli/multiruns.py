@@ -7,7 +7,6 @@ from pathlib import Path
 
 from snnrun.cli import messages
 from snnrun.cli.jobs import present, resumable, simulate
-from snnrun.config import tree
 from snnrun.errors import InputError
 from snnrun.files.storage import copy_file
 from snnrun.runs import folder as layout
@@ -53,9 +52,7 @@ def combined(root: Path) -> Iterator[None]:
         finally:
             multirun.combine(root)
         run = load_run(root)
-        split = all(list(job["keys"]) == ["sweep.shard"] for job in run.summary["jobs"])
-        whole = len(run.jobs) == tree.get(run.config, "sweep.shards")
-        if split and whole and run.summary["status"] != UNFINISHED:
+        if run.is_split and run.summary["status"] != UNFINISHED:
             merged = _merge_again(run.jobs, root / layout.MERGED)
             present(merged)
             copy_file(merged / layout.SWEEP, root / layout.SWEEP)

@@ -16,6 +16,8 @@ from snnrun.config.checks import count, flag, list_of, mapping, option, section,
 from snnrun.config.limits import read_limits
 from snnrun.errors import InputError
 
+SHARD = "sweep.shard"
+
 _anything = list_of(lambda value, key: value)
 
 

@@ -52,7 +52,7 @@ def accuracy(run: Run) -> Figure:
     from matplotlib.lines import Line2D
 
     rows = tabulate(run)
-    others = [axis for axis in run.axes if axis not in ("decoder.nrmse", "seed", "sweep.shard")]
+    others = [axis for axis in run.varied if axis not in ("decoder.nrmse", "seed")]
     series: Any = rows.groupby(others, sort=False, dropna=False) if others else [((), rows)]
     drawn, (relative, absolute) = panels(1, 2, size=(10.4, 3.9))
     looks = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS), itertools.count())

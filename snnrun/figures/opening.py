@@ -21,12 +21,17 @@ def opening(run: Run) -> str:
     return " ".join(filter(None, (_extent(run, len(done)), *results)))
 
 
+def kind_of(run: Run) -> str:
+    """Return what to call a run of several points. A sweep in shards is still one sweep."""
+    return "multirun" if run.is_multirun and not run.is_split else "sweep"
+
+
 def _extent(run: Run, done: int) -> str:
     models = {part.summary.get("model") for part in run.jobs or [run]}
     model = models.pop() if len(models) == 1 else None
-    said = f"This {'multirun' if run.is_multirun else 'sweep'} has {counted(len(run.rows), 'run')}"
+    said = f"This {kind_of(run)} has {counted(len(run.rows), 'run')}"
     said += f" of the {model} network" if model not in (None, "mixed") else ""
-    said += f", over {listed(run.axes)}" if run.axes else ""
+    said += f", over {listed(run.varied)}" if run.varied else ""
     if done < len(run.rows):
         said += f", of which {f'{done:,}' if done else 'none'} finished"
     return f"{said}."
@@ -47,7 +52,7 @@ def _scores(run: Run, rows: Sequence[Row]) -> str:
 
 
 def _place(run: Run, row: Row) -> str:
-    axes = [axis for axis in run.axes if row[axis] is not None] or ["job"]
+    axes = [axis for axis in run.varied if row[axis] is not None] or ["job"]
     return ", ".join(
         f"{axis}={' '.join(cell_text(row.get(axis), 4).split())[:32]}" for axis in axes
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from snnrun.engines.families import known_metrics
 from snnrun.figures import cases, page
-from snnrun.figures.opening import opening
+from snnrun.figures.opening import kind_of, opening
 from snnrun.figures.registry import caption
 from snnrun.figures.words import listed, unit_of
 from snnrun.files.storage import read_rows, write_text
@@ -31,7 +31,7 @@ def write_report(run: Run, title: str, tables: Sequence[str], notes: Sequence[st
         *_metrics(run),
         *_origin(run),
     ]
-    subject = cases.experiment_of(run) or summary.get("model") or "multirun"
+    subject = cases.experiment_of(run) or summary.get("model") or kind_of(run)
     write_text(run.path / layout.REPORT, page.whole(title or f"snnrun: {subject}", parts))
 
 

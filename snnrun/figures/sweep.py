@@ -41,7 +41,7 @@ def sweep(run: Run) -> Figure:
     if not (run.axes or run.is_multirun):
         raise Unsuited("it shows a sweep or a multirun")
     table = run.table[run.table["status"] == "ok"].copy()
-    keys = [key for key in run.axes if key not in ("seed", "sweep.shard")] or run.axes or ["job"]
+    keys = [key for key in run.varied if key != "seed"] or run.varied or ["job"]
     for key in keys:
         if table[key].dtype == bool or not pd.api.types.is_numeric_dtype(table[key]):
             table[key] = table[key].map(plain)

@@ -17,7 +17,7 @@ from snnrun.analysis.seeds import over_seeds
 from snnrun.config import tree
 from snnrun.config.inputs import CHECKPOINT
 from snnrun.config.limits import UNLIMITED
-from snnrun.config.sweeps import Point, Sweep, own_points, read_sweep
+from snnrun.config.sweeps import SHARD, Point, Sweep, own_points, read_sweep
 from snnrun.errors import InputError
 from snnrun.files.binary import read_archive
 from snnrun.files.storage import write_arrays, write_json, write_table
@@ -91,10 +91,11 @@ def _still_valid(folder: Path, sweep: Sweep, prints: Mapping[int, str]) -> dict[
 
 
 def write_tables(folder: Path, name: str, rows: list[dict[str, Any]], axes: Sequence[str]) -> None:
-    """Write a table and, if the seed is among its axes, the means over seeds."""
+    """Write a table and, if the seed is among its axes, the means over seeds and shards."""
     write_table(folder / name, rows)
     if "seed" in axes and rows:
-        metrics = [column for column in rows[0] if column not in (*axes, *CLOSING, "job")]
+        labels = (*axes, *CLOSING, "job", SHARD)
+        metrics = [column for column in rows[0] if column not in labels]
         if means := over_seeds(rows, axes, metrics):
             write_table(folder / layout.SEEDS, means)
 

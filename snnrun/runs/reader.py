@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from snnrun.config import tree
 from snnrun.config.limits import UNLIMITED
-from snnrun.config.sweeps import Point, own_points, read_sweep
+from snnrun.config.sweeps import SHARD, Point, own_points, read_sweep
 from snnrun.errors import InputError, Unsuited
 from snnrun.files.binary import archive_names, read_archive
 from snnrun.files.storage import read_rows
@@ -43,6 +44,14 @@ class Run:
         """Whether this is the root of a multirun."""
         return "jobs" in self.summary
 
+    @property
+    def is_split(self) -> bool:
+        """Whether this is a multirun whose jobs are all the shards of one sweep."""
+        entries = self.summary.get("jobs")
+        if not entries or any(list(job["keys"]) != [SHARD] for job in entries):
+            return False
+        return len(entries) == tree.get(self.config, "sweep.shards")
+
     @cached_property
     def jobs(self) -> list["Run"]:
         """The jobs of a multirun."""
@@ -67,6 +76,11 @@ class Run:
             return [axis.column for axis in read_sweep(self.config).axes]
         keys = (key for job in self.summary["jobs"] for key in job["keys"])
         return list(dict.fromkeys([*keys, *(axis for job in self.jobs for axis in job.axes)]))
+
+    @property
+    def varied(self) -> list[str]:
+        """The `axes` that a result can depend on, which its shard is not."""
+        return [axis for axis in self.axes if axis != SHARD]
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

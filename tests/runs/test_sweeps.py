@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import snnrun
+from snnrun.figures.opening import opening
 
 AXES = "sweep.axes=[{key:drive.k,geomspace:[1,100,3]},{key:model.p_transmit,values:[1,0.7]}]"
 SHORT = ("sim.T=3", "sim.dt=1e-4")
@@ -100,3 +101,16 @@ def test_interpolations_follow_a_multiruns_keys(launch):
     ]
     jobs = launch("-m", *overrides).run.jobs
     assert [(job.path.name, job.config["drive"]["k"]) for job in jobs] == [("k1-0", 1), ("k5-1", 5)]
+
+
+def test_a_sweep_in_shards_reads_as_one_sweep(launch):
+    seeds = ("sweep.axes=[{key:seed,values:[0,1,2,3]}]", *SHORT)
+    whole = launch(*seeds).run
+    root = launch("-m", *seeds, "sweep.shards=2", "sweep.shard=0,1").run
+    assert opening(root) == opening(whole)
+    assert opening(root).startswith("This sweep has 4 runs of the selfcoupled network, over seed.")
+    assert "multirun" not in (root.path / "report.html").read_text().partition("</h1>")[0]
+    seeds, ours = (pd.read_csv(run.path / "seeds.csv") for run in (whole, root))
+    pd.testing.assert_frame_equal(ours, seeds, rtol=1e-12)
+    part = launch("-m", "sweep=seed", *SHORT, "sweep.shards=3", "sweep.shard=0,1").run
+    assert opening(part).startswith("This multirun has")
