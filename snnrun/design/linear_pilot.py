@@ -43,9 +43,7 @@ def linear_pilot(A: np.ndarray, forcing: Signal, x0: np.ndarray, T: float, limit
     if d > _SLOW:
         logging.getLogger("snnrun").info("Solving the target's %d states, for the design.", d)
     M = np.block([[A, forcing.H], [np.zeros((len(forcing.G), d)), forcing.G]])
-    # Within a piece the drive's own speed is a frequency, or else none.
-    turning = math.sqrt(np.abs(forcing.G * forcing.G.T).max(initial=0))
-    speed = max(np.abs(balanced(A)).sum(axis=1).max(), turning, 1 / T)
+    speed = max(np.abs(balanced(A)).sum(axis=1).max(), forcing.frequency, 1 / T)
     bits = max(math.ceil(math.log2(speed) + math.log2(T)) + 8, _FEWEST_BITS)
     if bits > _MOST_BITS:
         raise InputError(

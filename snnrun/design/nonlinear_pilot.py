@@ -1,7 +1,5 @@
 """The pilot of a nonlinear system, from a numerical solution."""
 
-import math
-
 import numpy as np
 
 from snnrun.design.pilot import Pilot
@@ -18,8 +16,7 @@ def nonlinear_pilot(system: System, drive: Signal, T: float) -> Pilot:
     from snnrun.systems.integrator import Integrator
 
     assert system.equations
-    turning = math.sqrt(np.abs(drive.G * drive.G.T).max(initial=0))
-    wanted = max(50 * T * max(system.speed, turning), 4 * len(drive.times))
+    wanted = max(50 * T * max(system.speed, drive.frequency), 4 * len(drive.times))
     stride = int(np.clip(wanted / _SAMPLES, _FEWEST, _MOST))
     dt = T / (_SAMPLES * stride)
     steps = stride * np.arange(_SAMPLES) + np.random.default_rng(0).integers(stride, size=_SAMPLES)

@@ -77,7 +77,9 @@ class Spec:
             )
         return self.system
 
-    def signal(self, m: int, owner: str, direction: Callable[[], np.ndarray]) -> Signal:
+    def signal(
+        self, m: int, owner: str, direction: Callable[[], np.ndarray] | None = None
+    ) -> Signal:
         """Return the drive, as `build_signal` does."""
         return build_signal(self.drive, m, owner, direction, self.sim.T, self.limits, self.seed)
 

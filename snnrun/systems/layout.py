@@ -115,9 +115,7 @@ def arrange(samples: Samples, layout: Layout, inputs: int | None) -> Arranged:
             "has no column of times. Give drive.sample_rate, in samples per unit of time, "
             "or name the times with drive.time.",
         )
-    if index is not None and samples.units.get(index, "").lower().startswith(
-        ("sequence", "counter")
-    ):
+    if index is not None and _is_counter(samples, index):
         numbers = samples.values[:, index]  # A part of a longer record keeps its place in it.
     return Arranged(samples.spacing.times(numbers), values, names, "s", certain=True)
 

@@ -1,5 +1,6 @@
 """Every drive as a piecewise solution of u̇ = Gu, so that it shares the network's exponential."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -40,6 +41,15 @@ class Signal:
     order: int = 0
     source: tuple["Signal", np.ndarray] | None = field(default=None, repr=False)
 
+    @property
+    def frequency(self) -> float:
+        """The highest angular frequency within a piece, or 0 if there is no sinusoid."""
+        return math.sqrt(np.abs(self.G * self.G.T).max(initial=0))
+
+    def mixed(self, B: np.ndarray) -> "Signal":
+        """Return the signal Bc, with the states u left as they are."""
+        return replace(self, H=B @ self.H, order=0)
+
     def through(self, B: np.ndarray) -> "Signal":
         """Return the signal Bc.
 
@@ -49,7 +59,7 @@ class Signal:
         rows, m = B.shape
         source = (self.source[0], B @ self.source[1]) if self.source else (self, B)
         if not self.order or rows > m:
-            return replace(self, H=B @ self.H, order=0, source=source)
+            return replace(self.mixed(B), source=source)
         states = self.states.reshape(-1, m) @ B.T
         signal = _polynomial(self.times, states.reshape(len(self.times), -1), self.order)
         return replace(signal, source=source)
@@ -76,7 +86,7 @@ def build_signal(
     drive: drives.Drive,
     m: int,
     owner: str,
-    direction: Callable[[], np.ndarray],
+    direction: Callable[[], np.ndarray] | None,
     T: float,
     limits: Limits,
     seed: int,
@@ -88,7 +98,8 @@ def build_signal(
     owner
         What fixes m, for messages: ``"system.B"`` or ``"the decoder"``.
     direction
-        Gives the direction, of shape (m,), of a constant drive that names none.
+        Gives the direction, of shape (m,), of a constant drive that names none. Without it,
+        that is the first input.
     """
     k = drive.k
 
@@ -102,7 +113,9 @@ def build_signal(
 
     match drive:
         case drives.Constant():
-            along = direction() if drive.direction is None else drive.direction
+            along = drive.direction
+            if along is None:
+                along = direction() if direction else np.eye(1, m)[0]
             H = rows(along, 1, "drive.direction").T
             return Signal(np.zeros((1, 1)), H, np.zeros(1), np.array([[k]]))
         case drives.Rotating():

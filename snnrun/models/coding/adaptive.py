@@ -63,7 +63,7 @@ def build(spec: Spec, options: Options) -> LinearNetwork:
     if options.stimulus == "grating":
         spec = replace(spec, drive=_gratings(spec.drive))
     d, owner = _dimensions(spec, options)
-    stimulus = spec.signal(d, owner, lambda: np.eye(d)[0])
+    stimulus = spec.signal(d, owner)
     W = spec.decoder_matrix(d)
     price = np.einsum("ij,ij->j", W, W) + options.mu
     gain = np.divide(2, price, out=np.zeros_like(price), where=price > 0)

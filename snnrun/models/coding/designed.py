@@ -31,8 +31,7 @@ def as_designed(spec: Spec) -> Spec:
 def pilot_of(spec: Spec, drive: Signal | None = None) -> Pilot:
     """Return the pilot of a linear system under its drive."""
     system, drive = spec.linear_system(), drive or _drive(spec)
-    forcing = replace(drive, H=system.B @ drive.H, order=0)
-    return linear_pilot(system.A, forcing, system.x0, spec.sim.T, spec.limits)
+    return linear_pilot(system.A, drive.mixed(system.B), system.x0, spec.sim.T, spec.limits)
 
 
 def designed_network(spec: Spec, goal: Goal, firing: Firing, layout: Layout) -> LinearNetwork:

@@ -5,7 +5,7 @@ import numpy as np
 from snnrun.design.decoders import Goal
 from snnrun.models.coding.designed import designed_network
 from snnrun.models.coding.firing import Firing
-from snnrun.models.coding.network import LinearNetwork, linear_network
+from snnrun.models.coding.network import LinearNetwork, linear_network, visible_part
 from snnrun.models.coding.wrapping import for_any_system
 from snnrun.models.registry import register_model
 from snnrun.models.spec import Spec
@@ -19,9 +19,8 @@ def build(spec: Spec, options: Firing) -> LinearNetwork:
         return designed_network(spec, spec.decoder, options, "principal")
     A = spec.linear_system().A
     D = spec.decoder_matrix(len(A))
-    if np.linalg.matrix_rank(D) == len(A):
+    if (visible := visible_part(D)) is None:
         return linear_network(spec, options, D, A)
     # (Dᵀ)⁺V recovers only the part of the error that lies in the range of D.
-    visible = D @ np.linalg.pinv(D, rtol=max(D.shape) * np.finfo(float).eps)
     hidden = np.eye(len(A)) - visible
     return linear_network(spec, options, D, visible @ A @ visible - hidden)

@@ -65,7 +65,7 @@ class PlantLoop:
         self._Kc: np.ndarray | None = None
         self.linear = System(A - self._Kf @ C, B, x0, plant.tau_s, C=plant.C)
         if not isinstance(task, Control):
-            self._drive = spec.signal(m, "the plant", lambda: np.eye(m)[0])
+            self._drive = spec.signal(m, "the plant")
             return
         Q, R = (np.ones(1) if X is None else X for X in (task.Q, task.R))
         self._Kc = lqr_gain(
@@ -73,7 +73,7 @@ class PlantLoop:
         )
         width = _reference_width(spec, d, len(C))
         self._to_states = np.eye(d) if width == d else np.linalg.pinv(C)
-        self._drive = spec.signal(width, "the reference", lambda: np.eye(width)[0])
+        self._drive = spec.signal(width, "the reference")
         z0 = self._to_states @ self._drive.H @ self._drive.states[0]
         self.linear = replace(
             self.linear,
@@ -94,9 +94,7 @@ class PlantLoop:
             if Kc is None
             else (plant.A - plant.B @ Kc, plant.B @ Kc @ self._to_states)
         )
-        clean = linear_pilot(
-            A, replace(drive, H=B @ drive.H, order=0), plant.x0, spec.sim.T, spec.limits
-        )
+        clean = linear_pilot(A, drive.mixed(B), plant.x0, spec.sim.T, spec.limits)
         # A mode that does not decay gathers noise for as long as the run lasts.
         fading = A - max(np.linalg.eigvals(A).real.max() + 1 / spec.sim.T, 0) * np.eye(len(A))
         jitter = self._Kf @ self._misreading @ self._Kf.T

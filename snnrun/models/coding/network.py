@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from snnrun.config.streams import random_stream
 from snnrun.design.automatic import Design
 from snnrun.design.basis import shared_basis
 from snnrun.design.linear_pilot import linear_pilot
+from snnrun.design.pilot import Pilot
 from snnrun.design.timing import busy_rate, step_of, suited_pace
 from snnrun.errors import InputError
 from snnrun.models.coding.firing import Firing
@@ -129,15 +130,19 @@ class LinearNetwork(Blueprint):
         """Return a step that keeps a neuron's spikes apart."""
         if self.tau_history is not None:
             return super().suited_step(spec)
-        if self.design:
-            busy, rate = self.design.busy_rate, self.design.rate
-        else:
-            pilot = linear_pilot(self.A, self.input, self.x0, spec.sim.T, spec.limits)
-            lengths = np.linalg.norm(self.D, axis=0)
-            rates = np.linalg.norm(pilot.demand(self.tau), axis=1) / lengths[lengths > 0].min()
-            busy, rate = busy_rate(rates, pilot.weights), float(rates @ pilot.weights)
+        busy, rate = self._rates(
+            lambda: linear_pilot(self.A, self.input, self.x0, spec.sim.T, spec.limits)
+        )
         pace = suited_pace(len(self.A), busy, rate, spec.sim.T, self._least_pace())
         return step_of(pace, spec.sim.T, self.input.times, np.abs(self.A).sum(axis=1).max())
+
+    def _rates(self, pilot: Callable[[], Pilot]) -> tuple[float, float]:
+        """Return the rate of a busy neuron and that of all: the design's, or the `pilot`'s."""
+        if self.design:
+            return self.design.busy_rate, self.design.rate
+        samples, lengths = pilot(), np.linalg.norm(self.D, axis=0)
+        rates = np.linalg.norm(samples.demand(self.tau), axis=1) / lengths[lengths > 0].min()
+        return busy_rate(rates, samples.weights), float(rates @ samples.weights)
 
     def _least_pace(self) -> float:
         """Return the steps in a unit of time that the network needs whatever its rates."""
@@ -154,7 +159,7 @@ class LinearNetwork(Blueprint):
     def input_of(self, B: np.ndarray, drive: Signal) -> Signal:
         """Return Bc in the network's coordinates, with the drive's own states left as they are."""
         B = B if self.basis is None else np.linalg.solve(self.basis, B)
-        return replace(drive, H=B @ drive.H, order=0)
+        return drive.mixed(B)
 
     def lifetimes(self) -> np.ndarray:
         """Return the time at which each neuron is lost, or infinity.
@@ -178,7 +183,14 @@ def system_signal(spec: Spec, system: System, basis: Callable[[], np.ndarray]) -
     `basis` gives U, and is called only if that direction is needed.
     """
     d, m = system.B.shape
-    return spec.signal(m, "system.B", lambda: basis()[:, 0] if m == d else np.eye(m)[0])
+    return spec.signal(m, "system.B", (lambda: basis()[:, 0]) if m == d else None)
+
+
+def visible_part(D: np.ndarray) -> np.ndarray | None:
+    """Return the projection on the errors that the voltages Dᵀe show, or None if they show all."""
+    if np.linalg.matrix_rank(D) == len(D):
+        return None
+    return D @ np.linalg.pinv(D, rtol=max(D.shape) * np.finfo(float).eps)
 
 
 @shared

@@ -13,8 +13,8 @@ import numpy as np
 
 from snnrun.design.nonlinear_pilot import nonlinear_pilot
 from snnrun.design.pilot import Pilot
-from snnrun.design.timing import busy_rate, suited_step
-from snnrun.models.coding.network import LinearNetwork
+from snnrun.design.timing import suited_step
+from snnrun.models.coding.network import LinearNetwork, visible_part
 from snnrun.models.coding.outputs import outputs_of
 from snnrun.models.coding.surroundings import Nonlinearity, Surroundings, selectors
 from snnrun.models.spec import Spec
@@ -29,13 +29,7 @@ class NonlinearNetwork(LinearNetwork):
 
     def suited_step(self, spec: Spec) -> float:
         """Return a step that keeps a neuron's spikes apart, and is short beside f's modes."""
-        pilot = NonlinearTarget(spec).pilot()
-        demand, lengths = pilot.demand(self.tau), np.linalg.norm(self.D, axis=0)
-        if self.design:
-            busy, rate = self.design.busy_rate, self.design.rate
-        else:
-            rates = np.linalg.norm(demand, axis=1) / lengths[lengths > 0].min()
-            busy, rate = busy_rate(rates, pilot.weights), float(rates @ pilot.weights)
+        busy, rate = self._rates(lambda: NonlinearTarget(spec).pilot())
         return suited_step(
             spec.sim.T, len(self.A), busy, rate, 0.02 / (spec.system.speed or 1e-300)
         )
@@ -48,8 +42,7 @@ class NonlinearTarget:
         assert spec.system.equations
         self._spec, self._f = spec, spec.system.equations
         self.linear = replace(spec.system, equations=None)
-        m = self.linear.B.shape[1]
-        self._drive = spec.signal(m, "the system", lambda: np.eye(m)[0])
+        self._drive = spec.signal(self.linear.B.shape[1], "the system")
 
     def pilot(self) -> Pilot:
         """Return the target's pilot."""
@@ -116,7 +109,5 @@ class NonlinearTarget:
 
 def _visible(network: LinearNetwork) -> np.ndarray:
     """Return the projection on the errors that the voltages show, in the system's coordinates."""
-    D, d = network.D, len(network.D)
-    if network.basis is not None or np.linalg.matrix_rank(D) == d:
-        return np.eye(d)
-    return D @ np.linalg.pinv(D, rtol=max(D.shape) * np.finfo(float).eps)
+    part = visible_part(network.D) if network.basis is None else None
+    return np.eye(len(network.D)) if part is None else part

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from snnrun.design.decoders import random_directions
+
 # Least squares treats each neuron as if its noise were this share of the highest rate.
 _NOISE = 0.1
 _BLOCK = 2048
@@ -57,8 +59,7 @@ class Lif:
 
 def directions(rng: np.random.Generator, count: int, d: int) -> np.ndarray:
     """Return (count, d) unit vectors, uniform on the sphere."""
-    vectors = rng.standard_normal((count, d))
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    return random_directions(d, count, rng).T
 
 
 def fitting_points(rng: np.random.Generator, d: int, radius: float) -> np.ndarray:

@@ -141,7 +141,7 @@ def driven(spec: Spec, target: System, duration: float) -> Command:
     """Return the first `duration` seconds of the drive."""
     m = target.B.shape[1]
     during_test = replace(spec, sim=replace(spec.sim, T=max(duration, spec.sim.dt)))
-    signal = during_test.signal(m, "the system", lambda: np.eye(m)[0])
+    signal = during_test.signal(m, "the system")
     return lambda times: signal.at(times)[0]
 
 
