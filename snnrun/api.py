@@ -12,8 +12,8 @@ from snnrun.config import checks, tree
 from snnrun.config.sweeps import grid
 from snnrun.engines.families import weights_of
 from snnrun.errors import InputError
-from snnrun.models.choices import predictions
 from snnrun.models.family import Blueprint, Monitor
+from snnrun.models.outlook import predictions
 from snnrun.models.spec import Spec
 from snnrun.models.weights import DenseWeights
 from snnrun.runs.cores import available_cores

@@ -142,8 +142,8 @@ def export(
     out: _Out = None,
 ) -> None:
     """Write a run's results (csv, mat) or its network (network, brian2, nir) into DIR/export."""
-    from snnrun.runs.export import export as export_results
     from snnrun.runs.exports.networks import FORMATS, export_networks
+    from snnrun.runs.exports.results import export_results
     from snnrun.runs.reader import load_run
 
     write = export_networks if kind in FORMATS else export_results

@@ -15,7 +15,8 @@ from snnrun.config.sweeps import Point, grid
 from snnrun.errors import InputError
 from snnrun.figures.cases import experiment_of
 from snnrun.figures.report import write_report
-from snnrun.models.choices import outlook, with_choices
+from snnrun.models.choices import with_choices
+from snnrun.models.outlook import outlook
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
 from snnrun.runs.cores import available_cores

@@ -5,34 +5,29 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from snnrun.config import tree
 from snnrun.config.checks import positive
 from snnrun.config.sim import Sim
 from snnrun.config.sweeps import grid
 from snnrun.design import timing
-from snnrun.design.automatic import PREDICTIONS
 from snnrun.errors import InputError
 from snnrun.models.coding.wrapping import any_pilot
-from snnrun.models.family import Blueprint
 from snnrun.models.registry import file_keys, find_model
 from snnrun.models.spec import read_spec
 from snnrun.systems.drives import Noise, Recorded
-from snnrun.systems.tasks import Track
 
 _KEYS = ("drive.cutoff", "sim.T", "system.tau_s", "sim.dt")
-_Chosen = dict[str, float | str]
+Chosen = dict[str, float | str]
 
 
-def choose(config: Mapping[str, Any]) -> _Chosen:
+def choose(config: Mapping[str, Any]) -> Chosen:
     """Return a number for each open key of one simulation. Each depends on those before it."""
     open_keys = [key for key in _KEYS if tree.get(config, key) == "auto"]
     if not open_keys:
         return {}
     noise = tree.get(config, "drive.kind") == "noise"
     chosen = _trial_drive(config) if noise and {"drive.cutoff", "sim.T"} & set(open_keys) else {}
-    stand_ins: _Chosen = {"system.tau_s": 1.0} if "system.tau_s" in open_keys else {}
+    stand_ins: Chosen = {"system.tau_s": 1.0} if "system.tau_s" in open_keys else {}
     spec = read_spec(tree.changed(config, stand_ins | chosen), file_keys())
     if "sim.T" in open_keys:
         chosen["sim.T"] = spec.sim.T
@@ -47,7 +42,7 @@ def choose(config: Mapping[str, Any]) -> _Chosen:
     return chosen
 
 
-def _trial_drive(config: Mapping[str, Any]) -> _Chosen:
+def _trial_drive(config: Mapping[str, Any]) -> Chosen:
     """Return whichever are open of the noise's cutoff and the run's length."""
     stand_ins = {"drive.cutoff": 1.0, "system.tau_s": 1.0, "sim": {}}
     A = read_spec(tree.changed(config, stand_ins), file_keys()).system.A
@@ -66,13 +61,13 @@ def decided(config: Mapping[str, Any]) -> Mapping[str, Any]:
     return tree.changed(config, chosen) if chosen else config
 
 
-def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], _Chosen]:
+def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], Chosen]:
     """Return a run's config with the numbers written in, and those that all its points share.
 
     The others go into ``sweep.with``. A point that is refused keeps its ``auto``, and will say why.
     """
     points = grid(config)
-    found: list[_Chosen] = [{} for _ in points]
+    found: list[Chosen] = [{} for _ in points]
     for point in points:
         with suppress(InputError):
             found[point.index] = choose(point.config)
@@ -88,29 +83,3 @@ def with_choices(config: Mapping[str, Any]) -> tuple[dict[str, Any], _Chosen]:
     own = {key: c for key, c in columns.items() if c != [tree.get(p.config, key) for p in points]}
     linked = {**(tree.get(config, "sweep.with") or {}), **own}
     return tree.changed(config, {"sweep.with": linked} if own else {}), shared
-
-
-def outlook(config: Mapping[str, Any], chosen: _Chosen) -> str:
-    """Say before a run what was `chosen` for it, and what its design expects."""
-    numbers = ", ".join(f"{k}={v if isinstance(v, str) else f'{v:.8g}'}" for k, v in chosen.items())
-    said = [f"Chose {numbers}."] if chosen else []
-    if tree.get(config, "decoder.kind") == "auto" and not tree.get(config, "sweep.axes"):
-        spec = read_spec(decided(config), file_keys())
-        network = find_model(spec.model).build(spec)
-        if expected := predictions(network):
-            said.append(
-                f"The design expects an error of {expected['nrmse_predicted']:.2%} "
-                f"from {expected['rate_predicted'] * spec.sim.T:,.0f} spikes."
-            )
-        made = getattr(network, "design", None) if isinstance(spec.task, Track) else None
-        if made and made.rms is not None:
-            still = [f"x_{i}" for i in np.flatnonzero(made.rms[: len(made.sizes)] == 0)]
-            named = ", ".join(still[:4]) + (f" and {len(still) - 4} more" if still[4:] else "")
-            said += [f"Nothing moves {named}, which it leaves out."] if still else []
-    return " ".join(said)
-
-
-def predictions(network: Blueprint) -> dict[str, float]:
-    """Return what a network's design expects, or nothing if it has none."""
-    facts: Mapping[str, float] = getattr(network, "facts", {})
-    return {name: facts[name] for name in PREDICTIONS if name in facts}

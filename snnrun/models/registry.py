@@ -43,6 +43,10 @@ class Model:
             return ("beside_ideal",)
         return ("trajectory", "orbit") if self.takes_tasks and spec.system.equations else self.plots
 
+    def unit_of_time(self, spec: Spec) -> str:
+        """Return ``s``, ``ms`` or ``tau_s``."""
+        return self.time_unit or ("s" if spec.system.tau_s else "tau_s")
+
     def build(self, spec: Spec) -> Blueprint:
         """Return the network that `spec` describes."""
         return self.builder(spec, self.read_options(spec))

@@ -11,10 +11,10 @@ from snnrun.files.storage import write_json
 from snnrun.models.choices import with_choices
 from snnrun.runs import folder as layout
 from snnrun.runs.claims import let_go, settle
-from snnrun.runs.execute import write_tables
 from snnrun.runs.outcomes import UNFINISHED, overall
 from snnrun.runs.paths import inside
 from snnrun.runs.reader import load_run
+from snnrun.runs.summaries import write_tables
 
 Job = tuple[str, dict[str, Any], Mapping[str, Any]]
 

@@ -1,1 +1,1 @@
-"""Hand a run's network to other programs, a file to a format."""
+"""Hand a run's results, or its network in one of several formats, to other programs."""

@@ -13,8 +13,8 @@ from snnrun.errors import InputError
 from snnrun.files.storage import atomically
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
-from snnrun.runs.export import job_folders, require_free
 from snnrun.runs.exports import brian2_script, matrices, nir_graph
+from snnrun.runs.exports.places import job_folders, require_free
 from snnrun.runs.exports.subject import Export, Subject
 from snnrun.runs.fingerprints import fingerprints
 from snnrun.runs.outcomes import OK
@@ -93,8 +93,7 @@ def _subjects(run: Run, folder: Path) -> Iterator[tuple[Path, Callable[[], Subje
                 r"limits\.\w+=\d+", lambda key: f"`{resume} {key[0]}`", refusal.problem
             )
             raise InputError(refusal.where, problem) from None
-        time_unit = model.time_unit or ("s" if spec.system.tau_s else "tau_s")
-        return Subject(spec.model, network, weights, spec.sim, time_unit, metrics)
+        return Subject(spec.model, network, weights, spec.sim, model.unit_of_time(spec), metrics)
 
     for row, point in enumerate(own_points(layout.located(run.config, run.path))):
         place = folder / layout.POINTS / str(point.index) if run.axes else folder

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from snnrun.errors import InputError
 from snnrun.files.storage import atomically, write_cells, write_table
 from snnrun.files.yaml_files import to_yaml
 from snnrun.models.coding.weights import FACTORS
 from snnrun.runs import folder as layout
+from snnrun.runs.exports.places import job_folders, require_free
 from snnrun.runs.paths import tidy
 from snnrun.runs.reader import Run, sample_columns
 
@@ -22,19 +22,13 @@ _IN_SAMPLES = ("t", "x", "x_hat", "v", "v_neurons")
 _Writer = Callable[[Path, dict[str, np.ndarray], Run | None], list[Path]]
 
 
-def export(run: Run, folder: Path, kind: str, *, replace: bool) -> list[Path]:
+def export_results(run: Run, folder: Path, kind: str, *, replace: bool) -> list[Path]:
     """Write `run` into `folder` as ``csv`` or ``mat``, and return the files."""
     if replace:  # The folder is the run's own, and not one that the user named.
         tidy(run.path, [folder.name])
     return _export(
         run, folder, partial(_write_csv if kind == "csv" else _write_mat, replace=replace)
     )
-
-
-def job_folders(run: Run, folder: Path) -> list[tuple[Run, Path]]:
-    """Return each job of a multirun with its place in an export, which mirrors that in the run."""
-    root = run.path.resolve()
-    return [(job, folder / job.path.resolve().relative_to(root)) for job in run.jobs]
 
 
 def _export(run: Run, folder: Path, write: _Writer) -> list[Path]:
@@ -91,13 +85,6 @@ def _write_mat(
     with atomically(folder / "run.mat") as file:
         savemat(file, variables, oned_as="column", long_field_names=True)
     return [folder / "run.mat"]
-
-
-def require_free(files: list[Path], replace: bool) -> None:
-    """Refuse to write over any of `files`, unless `replace`."""
-    for file in files:
-        if file.exists() and not replace:
-            raise InputError(file, "exists, and is left as it is. Choose another --out.")
 
 
 def _column(values: list[Any]) -> np.ndarray:
