@@ -1,5 +1,7 @@
 """The ways in which snnrun says no. Each message names the cause and the remedy."""
 
+import os
+
 
 class InputError(ValueError):
     """A config key or a file is wrong. The command exits with 2.
@@ -34,6 +36,11 @@ class Unsuited(Exception):
 
 class InputWarning(UserWarning):
     """A file was read in the only way that fits, which its owner may want to confirm."""
+
+
+def debugging() -> bool:
+    """Say whether an error is to show its traceback, in place of its message."""
+    return bool(os.environ.get("SNNRUN_DEBUG"))
 
 
 def explain(error: BaseException) -> str:

@@ -19,7 +19,7 @@ from snnrun.config.hydra_bridge.planning import Job, Multirun, output_folder
 from snnrun.config.hydra_bridge.safety import is_inert
 from snnrun.config.limits import read_limits
 from snnrun.config.sweeps import read_sweep
-from snnrun.errors import InputError, explain
+from snnrun.errors import InputError, debugging, explain
 from snnrun.files.storage import write_text
 from snnrun.runs import folder as layout
 from snnrun.runs import journal
@@ -194,7 +194,7 @@ class _Task:
             with self.settings[number].applied():
                 self.runner(number)
         except Exception as error:
-            if os.environ.get("SNNRUN_DEBUG"):
+            if debugging():
                 raise
             return f"Job {number} stopped. {explain(error)}"
         return None

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from snnrun.errors import InputError
+from snnrun.errors import InputError, debugging
 
 _FOR_TYPER = ("list", "plot", "rerun", "export", "init", "merge")
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
@@ -43,7 +43,7 @@ def run(arguments: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:
-        if os.environ.get("SNNRUN_DEBUG"):
+        if debugging():
             raise
         messages.error(error)
         return 2 if isinstance(error, InputError) else 1

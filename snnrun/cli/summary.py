@@ -11,6 +11,7 @@ from snnrun.figures.opening import opening
 from snnrun.figures.words import cell_text, unit_of
 from snnrun.files.storage import read_rows
 from snnrun.runs import folder as layout
+from snnrun.runs.outcomes import OK
 from snnrun.runs.reader import Run
 
 _MOST_ROWS = 12
@@ -50,7 +51,7 @@ def _main_columns(run: Run) -> list[dict[str, Any]]:
     has_theory = any(row.get("rate_theory") is not None for row in rows)
     headlines = [name for name, metric in known_metrics().items() if metric.headline]
     metrics = _BESIDE_THEORY if has_theory else headlines
-    status = ["status"] if any(row["status"] != "ok" for row in rows) else []
+    status = ["status"] if any(row["status"] != OK for row in rows) else []
     return _only(rows, [*run.axes, *status, *metrics])
 
 

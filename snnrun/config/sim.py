@@ -47,6 +47,15 @@ class Sim:
         covered = self.steps * self.dt
         return self.T if math.isclose(covered, self.T, rel_tol=1e-14) else covered
 
+    def require_every_step(self, whose: str) -> None:
+        """Refuse the engine that skips steps. `whose` ends the words "cannot skip steps"."""
+        if self.engine == "leap":
+            raise InputError(
+                "sim.engine",
+                f"leap cannot skip steps {whose}, since any step can bring a spike. "
+                "Use sim.engine=auto.",
+            )
+
     def sample_steps(self) -> np.ndarray:
         """Return the steps to record: evenly spaced, with step 0 and the last among them."""
         samples = min(self.samples, self.steps + 1)

@@ -1,1 +1,1 @@
-"""Choose a network's decoder and its basis."""
+"""Choose a network's decoder, its basis, its step and, for a plant, its gains."""

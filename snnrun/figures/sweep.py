@@ -12,6 +12,7 @@ from snnrun.analysis.seeds import CONFIDENCE, mean_interval
 from snnrun.errors import Unsuited
 from snnrun.figures.registry import figure
 from snnrun.figures.style import COLOURS, GREY, MARKERS, panels, plain, rate_unit
+from snnrun.runs.outcomes import OK
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def sweep(run: Run) -> Figure:
 
     if not (run.axes or run.is_multirun):
         raise Unsuited("it shows a sweep or a multirun")
-    table = run.table[run.table["status"] == "ok"].copy()
+    table = run.table[run.table["status"] == OK].copy()
     keys = [key for key in run.varied if key != "seed"] or run.varied or ["job"]
     for key in keys:
         if table[key].dtype == bool or not pd.api.types.is_numeric_dtype(table[key]):

@@ -19,7 +19,7 @@ class Recording:
     Attributes
     ----------
     engine
-        ``"step"`` or ``"leap"``.
+        ``"step"``, ``"leap"`` or ``"clocked"``.
     arrays
         What goes into ``run.npz``.
     totals

@@ -1,6 +1,5 @@
 """What holds for the models that are at work in every step, and whose spikes arrive late."""
 
-from snnrun.errors import InputError
 from snnrun.models.spec import Spec
 
 _OVERSHOOT = 3
@@ -8,12 +7,7 @@ _OVERSHOOT = 3
 
 def require_every_step(spec: Spec) -> None:
     """Refuse the engine that skips steps."""
-    if spec.sim.engine == "leap":
-        raise InputError(
-            "sim.engine",
-            f"leap cannot skip steps of model={spec.model}, since any step can bring a spike. "
-            "Use sim.engine=auto.",
-        )
+    spec.sim.require_every_step(f"of model={spec.model}")
 
 
 def has_run_away(rmse: float, target: float, grain: float) -> bool:

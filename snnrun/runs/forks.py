@@ -24,7 +24,7 @@ from typing import NoReturn
 
 from snnrun.config.sharing import sharing
 from snnrun.config.sweeps import Point
-from snnrun.errors import RunError
+from snnrun.errors import RunError, debugging
 from snnrun.runs.interrupts import STOPS
 from snnrun.runs.outcomes import Outcome
 from snnrun.runs.worker import Keeper, Worker
@@ -153,7 +153,7 @@ class _Crew:
                 with sharing():
                     self._serve(number, pipe)
         except BaseException as error:
-            if os.environ.get("SNNRUN_DEBUG"):
+            if debugging():
                 error.add_note(traceback.format_exc())
             pipe.send(error)
         finally:

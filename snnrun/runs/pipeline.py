@@ -27,7 +27,7 @@ class Result:
     arrays
         As in ``run.npz``.
     engine
-        ``"step"`` or ``"leap"``.
+        ``"step"``, ``"leap"`` or ``"clocked"``.
     simulate_seconds, setup_seconds
         Time in the engine's loop, and on its matrices and results. Compiling is in neither.
     warnings

@@ -1,11 +1,11 @@
 """Simulate points one after another, and hand each to a keeper."""
 
-import os
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from snnrun.config.sweeps import Point
+from snnrun.errors import debugging
 from snnrun.models.family import Monitor
 from snnrun.runs.interrupts import Interrupts
 from snnrun.runs.outcomes import Outcome
@@ -55,7 +55,7 @@ class Worker(Monitor):
         except OSError:
             raise
         except Exception as error:
-            if os.environ.get("SNNRUN_DEBUG"):
+            if debugging():
                 raise
             outcome = Outcome.of_error(point.index, error)
         return self._keeper.keep(outcome, result)

@@ -1,1 +1,1 @@
-"""What a network is asked to follow: the `System`, its integrator, and its drives."""
+"""What a network is asked to follow: the `System`, its equations, its task and its drives."""

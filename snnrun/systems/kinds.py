@@ -9,7 +9,7 @@ import numpy as np
 
 from snnrun.config import checks, tree
 from snnrun.config.checks import array, count, matrix, number, option, shape_of, vector
-from snnrun.config.inputs import Reading
+from snnrun.config.inputs import PLANT_MATRICES, Reading
 from snnrun.config.limits import Limits
 from snnrun.errors import InputError
 from snnrun.files.arrays import MatrixReader, read_variables
@@ -18,11 +18,9 @@ from snnrun.systems.shared import Kind
 from snnrun.systems.system import System
 from snnrun.systems.typed import Typed
 
-_MATRICES = ("A", "B", "C", "D", "E", "x0")
-
 
 def _read_plant(path: Path, variable: str, limits: Limits) -> dict[str, np.ndarray]:
-    return read_variables(path, variable, _MATRICES, limits)
+    return read_variables(path, variable, PLANT_MATRICES, limits)
 
 
 def _unpacked(section: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -33,7 +31,7 @@ def _unpacked(section: Mapping[str, Any]) -> Mapping[str, Any]:
     held = section.get("file")
     if not isinstance(held, Mapping):
         return section
-    dropped = ("file", *(_MATRICES if section.get("A") is not None else ()))
+    dropped = ("file", *(PLANT_MATRICES if section.get("A") is not None else ()))
     return {**held, **{k: v for k, v in section.items() if v is not None and k not in dropped}}
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from snnrun.cli import messages
 from snnrun.cli.cluster import queue
 from snnrun.errors import InputError
+from snnrun.runs.outcomes import OK
 from snnrun.runs.reader import Run
 from snnrun.runs.submitted import TO_SLURM, last_submission
 
@@ -26,7 +27,7 @@ def announce_here(run: Run, *, resuming: bool) -> None:
         return
     if not resuming:
         messages.warn("This run went to Slurm, but is repeated on this machine.")
-    elif any(part.summary["status"] != "ok" for part in run.jobs or [run]):
+    elif any(part.summary["status"] != OK for part in run.jobs or [run]):
         messages.warn(
             "This run went to Slurm, but what is left now runs on this machine. "
             f"To send it back, press Ctrl-C and add {TO_SLURM}."

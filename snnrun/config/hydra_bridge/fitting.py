@@ -13,9 +13,9 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from snnrun.config import tree
+from snnrun.config.inputs import PLANT_MATRICES
 from snnrun.errors import InputError
 
-_MATRICES = ("A", "B", "C", "D", "E", "x0")
 _MODELS = ("selfcoupled", "gapjunction", "pcf", "poisson")
 _USUAL_DECODERS = ("random", "population")
 _OMEGA = math.pi / 4
@@ -75,7 +75,7 @@ def as_fitted(data: dict[str, Any], name: str, package: str, *, packaged: bool) 
         return data
     prefix = "" if package == "system" else "system."
     if tree.get(data, f"{prefix}A") is not None and not tree.get(data, f"{prefix}file"):
-        data = tree.changed(data, {prefix + symbol: None for symbol in _MATRICES})
+        data = tree.changed(data, {prefix + symbol: None for symbol in PLANT_MATRICES})
     if packaged and name.removesuffix(".yaml") == "base":
         data = tree.changed(data, dict.fromkeys(fit.keys, "auto"))
     elif not (packaged and name.startswith("model/") and "decoder" in fit.groups):

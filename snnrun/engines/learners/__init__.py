@@ -95,10 +95,7 @@ def _in_units(arrays: dict[str, np.ndarray], units: Units) -> dict[str, np.ndarr
 
 
 def _check(network: LearningNetwork, sim: Sim, limits: Limits, steps: int, recorded: int) -> None:
-    if sim.engine == "leap":
-        raise InputError(
-            "sim.engine", "cannot be leap for a network that learns. Use auto or step."
-        )
+    sim.require_every_step("of a network that learns")
     if sim.dt > network.lif.refractory:
         raise InputError(
             "sim.dt",

@@ -20,12 +20,7 @@ CHECKPOINT_SECONDS = 10.0
 
 def simulate(network: StdpNetwork, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
     """Simulate the neuron and its synapses for `sim.steps` steps."""
-    if sim.engine == "leap":
-        raise InputError(
-            "sim.engine",
-            "leap cannot skip steps of a neuron with plastic synapses, since any step can bring "
-            "an input spike. Use sim.engine=auto or step.",
-        )
+    sim.require_every_step("of a neuron with plastic synapses")
     started = time.perf_counter()
     settings, state = make_settings(network, sim.dt), make_state(network, sim, limits)
     identity, spike_steps = _identity(network, sim), array("q")

@@ -12,6 +12,7 @@ from snnrun.figures.markers import RMSE, SPIKES, log_height, look, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLACK, panels
 from snnrun.figures.words import rounded
+from snnrun.runs.outcomes import OK
 from snnrun.runs.points import finished
 from snnrun.runs.reader import Run
 
@@ -27,9 +28,7 @@ def tabulate(run: Run) -> pd.DataFrame:
     is spread evenly between the thresholds.
     """
     d = run.point(min(finished(run)))["x"].shape[1]
-    frame = run.table.loc[
-        run.table["status"] == "ok", ["model", "decoder.scale", "n_spikes", "rmse"]
-    ]
+    frame = run.table.loc[run.table["status"] == OK, ["model", "decoder.scale", "n_spikes", "rmse"]]
     floor = frame["decoder.scale"] * np.sqrt(d / 12)
     return frame.assign(floor=floor, over_floor=frame["rmse"] / floor)
 
