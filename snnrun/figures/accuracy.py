@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from snnrun.config import tree
 from snnrun.design.decoders import Goal
+from snnrun.figures.markers import series_of
 from snnrun.figures.registry import Needs, figure, table
-from snnrun.figures.style import COLOURS, GREY, MARKERS, legend_beside, panels, plain, rate_unit
+from snnrun.figures.style import COLOURS, GREY, MARKERS, legend_beside, panels, rate_unit
 from snnrun.runs.outcomes import OK
 from snnrun.runs.reader import Run
 
@@ -53,11 +54,10 @@ def accuracy(run: Run) -> Figure:
 
     rows = tabulate(run)
     others = [axis for axis in run.varied if axis not in ("decoder.nrmse", "seed")]
-    series: Any = rows.groupby(others, sort=False, dropna=False) if others else [((), rows)]
+    series = series_of(rows, others)
     drawn, (relative, absolute) = panels(1, 2, size=(10.4, 3.9))
     looks = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS), itertools.count())
-    for (values, own), (colour, marker, number) in zip(series, looks, strict=False):
-        label = ", ".join(f"{plain(k)} = {plain(v)}" for k, v in zip(others, values, strict=True))
+    for (label, own), (colour, marker, number) in zip(series, looks, strict=False):
         means = own.groupby("decoder.nrmse")[list(_COLUMNS)].mean()
         # Hollow markers of falling size stay visible where series coincide.
         look = {"color": colour, "mfc": "none", "ms": max(7 - 1.5 * number, 4), "ls": ""}
@@ -65,9 +65,7 @@ def accuracy(run: Run) -> Figure:
             (relative, "nrmse_measured", "nrmse_predicted"),
             (absolute, "rmse", "rmse_predicted"),
         ):
-            axes.plot(
-                own["rate"], own[measured], marker=marker, label=label or "simulation", **look
-            )
+            axes.plot(own["rate"], own[measured], marker=marker, label=label, **look)
             axes.plot(means["rate_predicted"], means[predicted], color=colour, lw=0.9)
     kinds = set(_kinds(run))
     of = _OF[kinds.pop()] if len(kinds) == 1 else "what decoder.error names"

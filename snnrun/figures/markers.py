@@ -1,4 +1,4 @@
-"""How the linear networks look in the figures that compare them: the same in every one."""
+"""What the figures that compare runs share: each network's look, the series and the legend."""
 
 from __future__ import annotations
 
@@ -41,6 +41,16 @@ def look(network: object, note: str = "") -> dict[str, Any]:
         "mew": 0.9,
         "ls": "",
     }
+
+
+def series_of(table: pd.DataFrame, keys: list[str]) -> list[tuple[str, pd.DataFrame]]:
+    """Return the rows of each setting of `keys`, with its label for a legend."""
+    if not keys:
+        return [("simulation", table)]
+    return [
+        (", ".join(f"{plain(k)} = {plain(v)}" for k, v in zip(keys, values, strict=True)), rows)
+        for values, rows in table.groupby(keys, sort=False, dropna=False)
+    ]
 
 
 def means(

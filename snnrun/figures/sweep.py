@@ -10,6 +10,7 @@ import pandas as pd
 
 from snnrun.analysis.seeds import CONFIDENCE, mean_interval
 from snnrun.errors import Unsuited
+from snnrun.figures.markers import series_of
 from snnrun.figures.registry import figure
 from snnrun.figures.style import COLOURS, GREY, MARKERS, panels, plain, rate_unit
 from snnrun.runs.outcomes import OK
@@ -58,13 +59,12 @@ def sweep(run: Run) -> Figure:
     )
 
     drawn, grid = panels(1, len(views), size=(4.4 * len(views) + 1.6, 3.9), squeeze=False)
-    series: Any = table.groupby(others, sort=False, dropna=False) if others else [((), table)]
+    series = series_of(table, others)
     handles: list[Any] = []
     count = len(series)
     colours = COLOURS if count <= len(COLOURS) else colormaps["viridis"](np.linspace(0, 0.9, count))
     looks = zip(colours, itertools.cycle(MARKERS))
-    for number, ((values, rows), (colour, marker)) in enumerate(zip(series, looks, strict=False)):
-        label = ", ".join(f"{plain(k)} = {plain(v)}" for k, v in zip(others, values, strict=True))
+    for number, ((label, rows), (colour, marker)) in enumerate(zip(series, looks, strict=False)):
         # Hollow markers of falling size stay visible where series coincide.
         look: Any = {
             "color": colour,
@@ -73,7 +73,7 @@ def sweep(run: Run) -> Figure:
             "ms": max(7 - number * 1.5, 3.5),
             "ls": "",
         }
-        handles.append(Line2D([], [], label=label or "simulation", **look))
+        handles.append(Line2D([], [], label=label, **look))
         for axes, (x, y, _, _) in zip(grid[0], views, strict=True):
             _series(axes, rows, across, x, y, look)
     handles = handles[:: -(-count // _MOST_LABELS)]  # The colours run in order between these.

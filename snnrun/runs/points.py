@@ -1,6 +1,6 @@
 """Pick out and average the finished points of a sweep, for its tables and figures."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 from snnrun.analysis.seeds import over_seeds
@@ -16,6 +16,14 @@ if TYPE_CHECKING:
 def finished(run: Run) -> dict[int, dict[str, Any]]:
     """Return the rows of the points that ran, by the number that `Run.point` takes."""
     return {number: row for number, row in enumerate(run.rows) if row["status"] == OK}
+
+
+def with_model_keys(run: Run, names: Collection[str]) -> list[dict[str, Any]]:
+    """Return the rows that ran, each with these keys of its ``model``, or 0 where it has none."""
+    return [
+        row | {name: float(run.points[number].config["model"].get(name) or 0) for name in names}
+        for number, row in finished(run).items()
+    ]
 
 
 def by_model(run: Run, axis: str, *needed: str) -> dict[Any, dict[str, int]]:

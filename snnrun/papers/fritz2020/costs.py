@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from snnrun.config import tree
 from snnrun.errors import Unsuited
 from snnrun.figures.cases import finding
 from snnrun.figures.markers import band_legend, log_height, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import BLUE, GREY, VERMILION, panels, plain
 from snnrun.figures.words import percent
-from snnrun.runs.points import finished, seed_means
+from snnrun.runs.points import seed_means, with_model_keys
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -32,10 +31,7 @@ def tabulate(run: Run) -> pd.DataFrame:
     """One row for each network and cost, with means over the seeds. A ratio is to the run with the
     same network and drive and no cost.
     """
-    rows = [
-        row | {c: float(tree.get(run.points[number].config, f"model.{c}") or 0) for c in _COSTS}
-        for number, row in finished(run).items()
-    ]
+    rows = with_model_keys(run, _COSTS)
     free = {(row["network"], row.get("seed")): row for row in rows if not row["mu"] + row["nu"]}
     for row in rows:
         base = free.get((row["network"], row.get("seed")))

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from snnrun.config import tree
 from snnrun.figures.cases import finding
 from snnrun.figures.markers import RMSE, SPIKES, band_legend, log_height, means, shared_legend
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.figures.style import panels, time_unit
-from snnrun.runs.points import finished, seed_means
+from snnrun.runs.points import seed_means, with_model_keys
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -24,15 +23,7 @@ _NEEDS = Needs(columns=("model", "rmse_spike"), one_job=True)
 @table("noise_delay", _NEEDS)
 def tabulate(run: Run) -> pd.DataFrame:
     """One row for each model and stress, with means over the seeds."""
-    rows = [
-        row
-        | {
-            stress: float(tree.get(run.points[number].config, f"model.{stress}") or 0)
-            for stress in STRESSES
-        }
-        for number, row in finished(run).items()
-    ]
-    return seed_means(rows, ["model", *STRESSES], ["rmse"])
+    return seed_means(with_model_keys(run, STRESSES), ["model", *STRESSES], ["rmse"])
 
 
 @figure("noise_delay", _NEEDS)

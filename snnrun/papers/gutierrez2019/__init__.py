@@ -3,7 +3,7 @@
 import numpy as np
 
 from snnrun.analysis.windows import mean_estimate, spike_counts
-from snnrun.figures.cases import Published, publish
+from snnrun.figures.cases import Published, publish, reported
 from snnrun.figures.words import percent
 from snnrun.runs.reader import Run
 
@@ -23,7 +23,7 @@ def _late_estimate(run: Run) -> str:
 
 publish(
     "model=adaptive",
-    Published("spikes", "about 5,050", lambda run: run.summary["n_spikes"], _SOURCE),
+    Published("spikes", "about 5,050", reported("n_spikes"), _SOURCE),
     Published(
         "the high-gain ring's share, 520 to 600 ms",
         "99%",

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from snnrun.figures.cases import Published, finding, publish
+from snnrun.figures.markers import series_of
 from snnrun.figures.registry import Needs, figure, table
-from snnrun.figures.style import BLACK, GREY, MARKERS, legend_beside, panels, plain
+from snnrun.figures.style import BLACK, GREY, MARKERS, legend_beside, panels
 from snnrun.papers.gutierrez2019._gratings import DEGREES, orientation, showings, wrapped
 from snnrun.runs.reader import Run
 
@@ -54,10 +55,9 @@ def tilt(run: Run) -> Figure:
     frame = run.derived("tilt")
     drawn, (bias, contrast) = panels(2, size=(7.4, 5.6), sharex=True, height_ratios=(2, 1))
     others = [key for key in run.axes if key in frame]
-    series: Any = frame.groupby(others, sort=False) if others else [((), frame)]
-    for (values, rows), marker in zip(series, itertools.cycle(MARKERS), strict=False):
-        label = ", ".join(f"{plain(k)} = {plain(v)}" for k, v in zip(others, values, strict=True))
-        bias.plot(rows["adaptor"], rows["bias"], marker, label=label or "simulation")
+    series = series_of(frame, others)
+    for (label, rows), marker in zip(series, itertools.cycle(MARKERS), strict=False):
+        bias.plot(rows["adaptor"], rows["bias"], marker, label=label)
         contrast.plot(rows["adaptor"], rows["decoded_contrast"], marker)
     top = 1.15 * np.nan_to_num(frame["bias"].abs().max()) or 1.0
     shade: Any = {"color": GREY, "alpha": 0.15, "lw": 0, "zorder": 0}

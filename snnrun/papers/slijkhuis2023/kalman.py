@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -14,9 +12,6 @@ from snnrun.figures.registry import figure, table
 from snnrun.figures.words import rounded
 from snnrun.papers.slijkhuis2023._cases import SOURCE, by_point, first
 from snnrun.runs.reader import Run
-
-if TYPE_CHECKING:
-    pass
 
 # The share of the run in which the estimate finds the plant, and which is left out.
 _SETTLING = 0.2
@@ -42,9 +37,8 @@ def words(run: Run) -> str:
     row = run.derived("kalman").iloc[0]
     return (
         f"Once the estimate had found the mass, its position was off by "
-        f"{rounded(row['rmse_network'])}"
-        f", and the ideal filter's by {rounded(row['rmse_ideal'])}. Over the whole run, both are "
-        "mostly the start's."
+        f"{rounded(row['rmse_network'])}, and the ideal filter's by {rounded(row['rmse_ideal'])}. "
+        "Over the whole run, both are mostly the start's."
     )
 
 

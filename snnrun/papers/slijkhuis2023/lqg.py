@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -13,9 +11,6 @@ from snnrun.figures.loops import beside_ideal
 from snnrun.figures.registry import Needs, figure, table
 from snnrun.papers.slijkhuis2023._cases import SOURCE, by_point, first
 from snnrun.runs.reader import Run
-
-if TYPE_CHECKING:
-    pass
 
 _NEEDS = Needs(kept=("reference",))
 

@@ -1,6 +1,6 @@
 """Song, Miller and Abbott (2000): competition through STDP, and the parts of its rule."""
 
-from snnrun.figures.cases import Published, publish
+from snnrun.figures.cases import Published, publish, reported
 from snnrun.figures.words import percent
 
 # The paper shows a histogram, so the numbers are those of another simulator on its experiment.
@@ -20,8 +20,6 @@ publish(
         lambda run: percent(run.summary["share_high"], 3),
         _SOURCE,
     ),
-    Published("mean final weight", "0.47 to 0.48", lambda run: run.summary["weight_mean"], _SOURCE),
-    Published(
-        "rate in the last 20 s (Hz)", "20 to 23", lambda run: run.summary["rate_late"], _SOURCE
-    ),
+    Published("mean final weight", "0.47 to 0.48", reported("weight_mean"), _SOURCE),
+    Published("rate in the last 20 s (Hz)", "20 to 23", reported("rate_late"), _SOURCE),
 )
