@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from snnrun.config.checks import matrix, non_negative, one_of, option, positive, section, vector
-from snnrun.errors import InputError
+from snnrun.errors import InputError, RunError
 from snnrun.models.learners.babbling import Babbling
 from snnrun.models.learners.network import Command, Curriculum
 from snnrun.models.learners.recordings import target_file
@@ -16,7 +16,7 @@ from snnrun.systems.system import System
 
 # A linear system whose slowest mode decays more slowly than this, per second, is restarted.
 _FADING = 0.1
-_PILOT_HOLDS = 4000
+_PILOT_HOLDS, _STEPS_IN_HOLD = 4000, 10
 
 
 @dataclass(frozen=True)
@@ -147,23 +147,11 @@ def driven(spec: Spec, target: System, duration: float) -> Command:
 
 def _pilot_radius(target: System, babbling: Babbling, episode: float) -> float:
     """Return the farthest that the target goes under a sample of the command."""
-    if target.equations:
-        from snnrun.systems.integrator import Integrator
-
-        dt = babbling.hold / 10
-        path = Integrator(target, dt).advance(babbling((np.arange(10 * _PILOT_HOLDS) + 0.5) * dt))
-        if farthest := np.linalg.norm(path, axis=1).max():
-            return float(farthest)
-    flow = target.flow(babbling.hold)
-    x, farthest = target.x0, np.linalg.norm(target.x0)
     holds = max(round(episode / babbling.hold), 1) if episode else _PILOT_HOLDS
-    with np.errstate(over="ignore", invalid="ignore"):
-        for i, c in enumerate(babbling((np.arange(_PILOT_HOLDS) + 0.5) * babbling.hold)):
-            x = flow @ np.concatenate([x if i % holds else target.x0, c])
-            farthest = np.maximum(farthest, np.linalg.norm(x))
+    farthest = (_nonlinear_reach if target.equations else _linear_reach)(target, babbling, holds)
     if not farthest < 1e12:
         raise InputError(
-            "system.A",
+            "system" if target.equations else "system.A",
             "makes the target grow too fast for any network to represent. "
             "Give a stabler system, or a short model.episode and model.test.",
         )
@@ -174,3 +162,32 @@ def _pilot_radius(target: System, babbling: Babbling, episode: float) -> float:
             "Give it steps or a pedestal, and a system.B that is not zero.",
         )
     return float(farthest)
+
+
+def _linear_reach(target: System, babbling: Babbling, holds: int) -> float:
+    flow = target.flow(babbling.hold)
+    x, farthest = target.x0, np.linalg.norm(target.x0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for i, c in enumerate(babbling((np.arange(_PILOT_HOLDS) + 0.5) * babbling.hold)):
+            x = flow @ np.concatenate([x if i % holds else target.x0, c])
+            farthest = np.maximum(farthest, np.linalg.norm(x))
+    return float(farthest)
+
+
+def _nonlinear_reach(target: System, babbling: Babbling, holds: int) -> float:
+    from snnrun.systems.integrator import Integrator
+
+    dt, steps = babbling.hold / _STEPS_IN_HOLD, _STEPS_IN_HOLD * holds
+    command = babbling((np.arange(_STEPS_IN_HOLD * _PILOT_HOLDS) + 0.5) * dt)
+    integrator, farthest = Integrator(target, dt), float(np.linalg.norm(target.x0))
+    for first in range(0, len(command), steps):
+        integrator.x[:] = target.x0
+        try:
+            path = integrator.advance(command[first : first + steps])
+        except RunError as error:
+            raise RunError(
+                f"{error} The input is the random model.command, and a short model.episode "
+                "restarts the target before it strays."
+            ) from None
+        farthest = max(farthest, np.hypot.reduce(np.abs(path), axis=1).max())
+    return farthest

@@ -3,6 +3,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.signal import lfilter
 
+import snnrun
+
 TINY = ("model.N=60", "sim.T=2", "model.test=1")
 SILENCE = ("drive=constant", "drive.k=0")
 MODELS = ["model=follow", "model=kashyap"]
@@ -189,3 +191,18 @@ def test_bad_input_names_its_key(launch, overrides, key):
     refused = launch("model=follow", *TINY, *overrides)
     assert refused.status == 2
     assert f"{key}: " in refused.err
+
+
+@pytest.mark.parametrize("model", ["follow", "kashyap"])
+def test_the_radius_of_typed_equations_is_their_reach_in_one_episode(model):
+    system = {"kind": "equations", "states": ["x"], "equations": ["1+x^2"]}
+    keys = {"system": system, "model.N": 60, "model.episode": 1}
+    built = snnrun.build([[0]], model=model, dt=1e-3, settings=keys)
+    assert built._built.curriculum.radius == pytest.approx(np.tan(1), rel=1e-6)
+
+
+def test_equations_that_blow_up_in_training_are_told_of_episodes(launch):
+    runaway = ("system=equations", "system.states=[x]", "system.equations=['1+x^2']")
+    stopped = launch("model=follow", *TINY, *runaway)
+    assert stopped.status == 1
+    assert "model.episode" in stopped.err
