@@ -3,6 +3,7 @@
 import numpy as np
 
 from snnrun.design.pilot import Pilot
+from snnrun.errors import RunError
 from snnrun.systems.signals import Signal
 from snnrun.systems.system import System
 
@@ -13,11 +14,28 @@ _FEWEST, _MOST = 16, 2048
 
 def nonlinear_pilot(system: System, drive: Signal, T: float) -> Pilot:
     """Return the target at one random step in each equal stretch of the run."""
+    wanted = max(50 * T * max(system.speed, drive.frequency), 4 * len(drive.times))
+    stride = int(np.clip(wanted / _SAMPLES, _FEWEST, _MOST))
+    while stride < _MOST:
+        try:
+            return _sampled(system, drive, T, stride)
+        except RunError:  # The system may only be stiffer on its way than at its start.
+            stride = min(4 * stride, _MOST)
+    return _sampled(system, drive, T, stride)
+
+
+def top_speed(system: System, pilot: Pilot) -> float:
+    """Return the rate of the Jacobian's fastest mode along the pilot."""
+    assert system.equations
+    found = (system.equations.jacobians(x)[0] for x in pilot.x[:: _SAMPLES // 64])
+    rates = (np.abs(np.linalg.eigvals(J)).max() for J in found if np.isfinite(J).all())
+    return float(max(rates, default=0))
+
+
+def _sampled(system: System, drive: Signal, T: float, stride: int) -> Pilot:
     from snnrun.systems.integrator import Integrator
 
     assert system.equations
-    wanted = max(50 * T * max(system.speed, drive.frequency), 4 * len(drive.times))
-    stride = int(np.clip(wanted / _SAMPLES, _FEWEST, _MOST))
     dt = T / (_SAMPLES * stride)
     steps = stride * np.arange(_SAMPLES) + np.random.default_rng(0).integers(stride, size=_SAMPLES)
     integrator, parts = Integrator(system, dt), []

@@ -41,7 +41,9 @@ class Model:
         """Return the figures of a single run."""
         if isinstance(spec.task, tasks.Estimate):
             return ("beside_ideal",)
-        return ("trajectory", "orbit") if self.takes_tasks and spec.system.equations else self.plots
+        if self.takes_tasks and spec.system.equations:
+            return ("trajectory", "orbit") if len(spec.system.A) > 1 else ("trajectory",)
+        return self.plots
 
     def unit_of_time(self, spec: Spec) -> str:
         """Return ``s``, ``ms`` or ``tau_s``."""

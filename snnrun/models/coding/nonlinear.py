@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from snnrun.design.nonlinear_pilot import nonlinear_pilot
+from snnrun.design.nonlinear_pilot import nonlinear_pilot, top_speed
 from snnrun.design.pilot import Pilot
 from snnrun.design.timing import suited_step
 from snnrun.models.coding.network import LinearNetwork, visible_part
@@ -29,10 +29,11 @@ class NonlinearNetwork(LinearNetwork):
 
     def suited_step(self, spec: Spec) -> float:
         """Return a step that keeps a neuron's spikes apart, and is short beside f's modes."""
-        busy, rate = self._rates(lambda: NonlinearTarget(spec).pilot())
-        return suited_step(
-            spec.sim.T, len(self.A), busy, rate, 0.02 / (spec.system.speed or 1e-300)
-        )
+        pilot = NonlinearTarget(spec).pilot()
+        busy, rate = self._rates(lambda: pilot)
+        # A mode that is fast only on the way has to be stable, and need not be resolved.
+        speed = max(spec.system.speed, 0.02 * top_speed(spec.system, pilot))
+        return suited_step(spec.sim.T, len(self.A), busy, rate, 0.02 / (speed or 1e-300))
 
 
 class NonlinearTarget:
