@@ -26,3 +26,13 @@ def test_a_large_system_shows_its_outputs_or_states_that_differ():
     assert np.sqrt(np.mean(states.target**2, axis=0)) == pytest.approx(1)
     outputs = telling_traces({"x": x, "x_hat": x_hat, "y": x[:, 5:6], "y_hat": x[:, 5:6]})
     assert (outputs.symbols, outputs.unit) == (["y_{0}"], "units of $y$")
+
+
+@pytest.mark.parametrize("task", ["estimate", "control"])
+def test_the_sweep_of_a_task_nears_the_ideal_one(launch, task):
+    finished = launch("system=spring", f"task={task}", "sweep=accuracy", "sweep.workers=1")
+    assert "does not suit" not in finished.err
+    distances = list(finished.run.derived("accuracy")["distance_to_ideal"])
+    assert distances[-1] < distances[0] / 10
+    points = render(finished.run, "accuracy").axes[0].lines[0]
+    assert list(points.get_ydata()) == pytest.approx(distances)

@@ -8,6 +8,7 @@ from scipy.linalg import block_diag
 
 from snnrun.config.limits import Limits
 from snnrun.config.streams import random_stream
+from snnrun.design.linear_pilot import balanced
 from snnrun.engines.clocked.plants import Instruments, RungeKutta
 from snnrun.engines.lowrank.ladder import Ladder, build_ladder
 from snnrun.engines.lowrank.modes import Modes, split_modes
@@ -38,6 +39,7 @@ class Embedding:
         M = self._to_y @ around.linear @ self._to_v
         M[: own.size, : own.size] += own.M[0]
         error, size = around.error @ self._to_v, len(M)
+        further = balanced(M[own.size :, own.size :]) if size > own.size else np.zeros((0, 0))
         self.modes: Modes = replace(
             own,
             M=M[None],
@@ -45,7 +47,7 @@ class Embedding:
             members=np.arange(size)[None],
             owned=np.ones((1, size), bool),
             size=size,
-            speed=max(own.speed, np.abs(M[own.size :, own.size :]).sum(axis=1).max(initial=0)),
+            speed=max(own.speed, np.abs(further).sum(axis=1).max(initial=0)),
         )
 
     def flow(self, dt: float) -> tuple[Ladder | RungeKutta, Tiles]:

@@ -1,7 +1,7 @@
 """A network that estimates or controls a plant, beside the ideal filter or controller."""
 
 from snnrun.figures.wordings import Row, cost, duration, network, wording
-from snnrun.figures.words import rounded
+from snnrun.figures.words import rounded, unit_of_time
 from snnrun.runs.reader import Run
 
 
@@ -20,6 +20,11 @@ def estimating(run: Run, row: Row) -> str:
     "tracking_error", "tracking_error_ideal", "rmse", called="the mean distance from the reference"
 )
 def controlling(run: Run, row: Row) -> str:
+    if (lost := row.get("lost_at")) is not None:
+        return (
+            f"{network(run)} lost control of the plant, and the run ended at {rounded(lost)} "
+            f"{unit_of_time(run)}. Until then it fired {cost(run, row)}."
+        )
     return (
         f"{network(run)} controlled the plant for {duration(run)} and held it at a mean distance "
         f"of {rounded(row['tracking_error'])} from the reference, where the ideal controller had "

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from snnrun.design.automatic import USELESS
 from snnrun.design.decoders import Goal
 from snnrun.models.coding.causes import resized
 from snnrun.models.coding.firing import CALM
@@ -58,6 +59,8 @@ def judge(spec: Spec, network: LoopNetwork, recording: Recording, metrics: Metri
         found = [f"{lost} {metrics['lost_at']:g}. {found[0] or _remedy(spec, network)}"]
     else:
         found.append(_of_distance(spec, network, probes, "tracking_error" in metrics))
+        if "tracking_error" not in metrics and not any(found):
+            found += [_of_design(spec, network, metrics), _of_sensing(probes, metrics)]
     found.append(_of_cost(spec, metrics))
     rallies = recording.totals["ping_pong_steps"]
     if rallies > max((metrics["n_spikes"] or 0) / 20, 25):
@@ -66,6 +69,33 @@ def judge(spec: Spec, network: LoopNetwork, recording: Recording, metrics: Metri
             f"in {rallies:,} steps. {CALM}."
         )
     return [warning for warning in found if warning]
+
+
+def _of_design(spec: Spec, network: LoopNetwork, metrics: Metrics) -> str | None:
+    apart, expected = metrics["distance_to_ideal"] or 0, metrics.get("rmse_predicted")
+    if not expected or apart <= 2 * expected:
+        return None
+    return (
+        f"The error (distance_to_ideal) is {apart:.3g}, not the {expected:.3g} of the design. "
+        f"{_remedy(spec, network)}"
+    )
+
+
+def _of_sensing(probes: dict[str, np.ndarray], metrics: Metrics) -> str | None:
+    """An estimate can be as good as the ideal filter's, and still be of no use."""
+    share, ours = metrics["nrmse"] or 0, metrics["rmse"] or 0
+    if share <= USELESS:
+        return None
+    said = f"The estimate is mostly error ({share:.0%} of the plant)"
+    if (metrics["rmse_ideal"] or 0) < 0.8 * ours:
+        return f"{said}, partly for its spikes: compare rmse with rmse_ideal."
+    x, error = probes["x"], probes["x"] - probes["x_ideal"]
+    late = slice(len(x) // 2, None)
+    if np.sum(error[0] ** 2) > 4 * np.sum(_rms(error[late]) ** 2):
+        cause = "It starts far from the plant: give task.x0, or lengthen sim.T"
+    else:
+        cause = "The sensors show too little: measure more in system.C, or lower the noise"
+    return f"{said}, and so is the ideal filter's. {cause}."
 
 
 def _of_cost(spec: Spec, metrics: Metrics) -> str | None:

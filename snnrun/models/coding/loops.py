@@ -86,7 +86,7 @@ class PlantLoop:
 
     def pilot(self) -> Pilot:
         """Return the ideal linear loop's path, with what the noise adds to the estimate."""
-        from scipy.linalg import solve_continuous_lyapunov
+        from scipy.linalg import matrix_balance, solve_continuous_lyapunov
 
         spec, plant, drive, Kc = self._spec, self._spec.system, self._drive, self._Kc
         A, B = (
@@ -98,7 +98,9 @@ class PlantLoop:
         # A mode that does not decay gathers noise for as long as the run lasts.
         fading = A - max(np.linalg.eigvals(A).real.max() + 1 / spec.sim.T, 0) * np.eye(len(A))
         jitter = self._Kf @ self._misreading @ self._Kf.T
-        spread = solve_continuous_lyapunov(fading, -self._q)
+        even, (units, _) = matrix_balance(fading, permute=False, separate=True)
+        scales = np.outer(units, units)
+        spread = scales * solve_continuous_lyapunov(even, -self._q / scales)
         draws = np.random.default_rng(0).standard_normal((4, *clean.x.shape))
         x, slope = clean.x + draws[0] @ _root(spread).T, clean.slope + draws[1] @ _root(jitter).T
         if Kc is not None:
@@ -235,6 +237,8 @@ def _reference_width(spec: Spec, d: int, p: int) -> int:
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:
-    """Return the symmetric square root, which unlike other roots is the same on every machine."""
-    values, vectors = np.linalg.eigh(covariance)
-    return (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    """Return a root R of RRᵀ that is the same on every machine, and in any units of the states."""
+    sizes = np.sqrt(covariance.diagonal().clip(0))
+    safe = np.where(sizes > 0, sizes, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(safe, safe))
+    return sizes[:, None] * (vectors * np.sqrt(values.clip(0))) @ vectors.T

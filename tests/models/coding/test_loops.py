@@ -114,3 +114,46 @@ def test_a_controller_that_passes_its_budget_says_so():
     )
     assert result.metrics["rate"] > 1.25 * 30
     assert any("the design expected" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("x0", "sensor_noise", "cause"), [([5, 0], 1e-3, "give task.x0"), ([0, 0], 1, "sensors show")]
+)
+def test_an_estimate_of_no_use_says_so_although_it_is_ideal(x0, sensor_noise, cause):
+    keys = {"decoder": {"kind": "auto", "nrmse": 0.005}, "system.sensor_noise": sensor_noise}
+    result = run({"kind": "estimate"}, model="gapjunction", keys=keys, x0=x0, T=3)
+    assert result.metrics["rmse"] == pytest.approx(result.metrics["rmse_ideal"], rel=0.05)
+    assert "and so is the ideal filter's" in result.warnings[0]
+    assert cause in result.warnings[0]
+
+
+def test_an_estimator_that_misses_its_design_says_so():
+    keys = {"decoder": {"kind": "auto"}, "model.p_transmit": 0.9}
+    drive = {"kind": "noise", "k": 3}
+    result = run({"kind": "estimate"}, model="gapjunction", keys=keys, drive=drive, T=20)
+    assert "of the design" in result.warnings[0]
+    assert "ease the stresses" in result.warnings[0]
+
+
+def test_a_run_that_loses_control_does_not_claim_to_have_held_the_plant(launch):
+    falling = ("system=cartpole", "task=control", "system.x0=[0,0,1.2,0]", "drive=none")
+    finished = launch(*falling, "decoder=auto", "decoder.nrmse=0.1", "sim.dt=auto")
+    said = " ".join(finished.out.split())
+    assert "lost control of the plant" in said
+    assert "held it" not in said
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["estimate", "control"])
+def test_the_units_of_the_states_do_not_matter(kind):
+    def in_units(s):
+        task = {"kind": kind} | ({"Q": 1 / s**2} if kind == "control" else {})
+        noise = np.array([[2e-3, 1e-3], [1e-3, 2e-3]]) * np.outer(s, s)
+        keys = {"decoder": {"kind": "auto"}, "system.C": C / s, "system.process_noise": noise}
+        plant = (A * s[:, None] / s, B * s[:, None])
+        return run(task, *plant, "gapjunction", keys, drive={"kind": "noise", "k": 3}, T=10)
+
+    units = np.array([1e5, 1e-7])
+    plain, scaled = in_units(np.ones(2)), in_units(units)
+    np.testing.assert_allclose(scaled.arrays["x_ideal"] / units, plain.arrays["x_ideal"], atol=1e-6)
+    assert scaled.metrics["n_spikes"] == pytest.approx(plain.metrics["n_spikes"], rel=0.05)
