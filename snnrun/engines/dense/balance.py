@@ -8,13 +8,12 @@ import numpy as np
 
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
+from snnrun.engines.checkpoints import Checkpoints
 from snnrun.engines.dense.examining import Examiner, Stage
-from snnrun.errors import InputError
 from snnrun.models.balance.metrics import CURVES
 from snnrun.models.balance.network import BLOCK, BalanceNetwork
 from snnrun.models.family import Monitor, Recording
 
-CHECKPOINT_SECONDS = 10.0
 # Training goes in stretches of about so many steps. Each has random numbers of its own, so that a
 # checkpoint between two need not keep a generator.
 _STRETCH = 128_000
@@ -29,20 +28,17 @@ def simulate(network: BalanceNetwork, sim: Sim, limits: Limits, monitor: Monitor
     examiner, live = Examiner(stage), stage.fresh(network.layer.F, network.layer.W)
     tests = [0, *(2**k for k in range(1, (sim.steps - 1).bit_length())), sim.steps]
     curves, done = np.zeros((len(CURVES), len(tests))), np.zeros((), np.int64)
-    state = live.state | {"curves": curves, "done": done, "identity": _identity(network, sim)}
-    if saved := monitor.restore():
-        if not np.array_equal(saved.get("identity", ()), state["identity"]):
-            raise InputError(
-                "checkpoint.npz", "was made with another config. Delete it to start afresh."
-            )
+    state = live.state | {"curves": curves, "done": done}
+    checkpoints = Checkpoints(monitor, _identity(network, sim))
+    if saved := checkpoints.restore():
         for name, values in state.items():
             values[...] = saved[name]
 
-    def save() -> None:
-        monitor.save({name: values.copy() for name, values in state.items()})
+    def kept() -> dict[str, np.ndarray]:
+        return {name: values.copy() for name, values in state.items()}
 
     block = round(BLOCK / sim.dt)
-    blocks, last_saved = max(_STRETCH // block, 1), time.perf_counter()
+    blocks = max(_STRETCH // block, 1)
     for first in range(done, sim.steps, blocks * block):
         last, name = min(first + blocks * block, sim.steps), f"training {first}"
         inputs = stage.inputs(name, -(-(last - first) // block), block)
@@ -52,14 +48,7 @@ def simulate(network: BalanceNetwork, sim: Sim, limits: Limits, monitor: Monitor
             done[...] = stop
             if stop in tests[:-1]:
                 curves[:, tests.index(stop)] = examiner.test(state["F"], state["W"]).scores
-        if last == sim.steps or time.perf_counter() - last_saved >= CHECKPOINT_SECONDS:
-            save()
-            last_saved = time.perf_counter()
-        try:
-            monitor.progress(last / sim.steps)
-        except KeyboardInterrupt:
-            save()
-            raise
+        checkpoints.reached(last / sim.steps, kept, keep=last == sim.steps)
 
     before = examiner.test(network.layer.F, network.layer.W)
     after = examiner.test(state["F"], state["W"])

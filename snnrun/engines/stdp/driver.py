@@ -9,13 +9,11 @@ import numpy as np
 from snnrun.compiling import prepare
 from snnrun.config.limits import Limits
 from snnrun.config.sim import Sim
+from snnrun.engines.checkpoints import Checkpoints
 from snnrun.engines.stdp import diagnosis, kernel
 from snnrun.engines.stdp.state import Snapshot, make_settings, make_state
-from snnrun.errors import InputError
 from snnrun.models.family import Monitor, Recording
 from snnrun.models.stdp.network import Pairs, StdpNetwork
-
-CHECKPOINT_SECONDS = 10.0
 
 
 def simulate(network: StdpNetwork, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
@@ -23,35 +21,23 @@ def simulate(network: StdpNetwork, sim: Sim, limits: Limits, monitor: Monitor) -
     sim.require_every_step("of a neuron with plastic synapses")
     started = time.perf_counter()
     settings, state = make_settings(network, sim.dt), make_state(network, sim, limits)
-    identity, spike_steps = _identity(network, sim), array("q")
-    if saved := monitor.restore():
-        if not np.array_equal(saved.get("identity", ()), identity):
-            raise InputError(
-                "checkpoint.npz", "was made with another config. Delete it to start afresh."
-            )
+    checkpoints, spike_steps = Checkpoints(monitor, _identity(network, sim)), array("q")
+    if saved := checkpoints.restore():
         state = Snapshot(*(np.array(saved[name], order="C") for name in Snapshot._fields))
         spike_steps.extend(saved["spike_steps"].tolist())
 
-    def save() -> None:
-        monitor.save(state._asdict() | {"identity": identity, "spike_steps": np.array(spike_steps)})
+    def kept() -> dict[str, np.ndarray]:
+        return state._asdict() | {"spike_steps": np.array(spike_steps)}
 
     size = network.inputs.block_steps
     fired = np.empty(size, np.int64)
     started += prepare(kernel.run, settings, state, fired, sim.steps, fired)
-    last_saved = time.perf_counter()
     for done in range(state.counters[0], sim.steps, size):
         last_step = min(done + size, sim.steps)
         count = kernel.run(settings, state, network.inputs.block(done // size), last_step, fired)
         spike_steps.extend(fired[:count].tolist())
         diagnosis.require_sound(network, state, len(spike_steps), last_step * sim.dt, limits)
-        if time.perf_counter() - last_saved >= CHECKPOINT_SECONDS:
-            save()
-            last_saved = time.perf_counter()
-        try:
-            monitor.progress(last_step / sim.steps)
-        except KeyboardInterrupt:
-            save()
-            raise
+        checkpoints.reached(last_step / sim.steps, kept)
 
     return Recording(
         engine="step",

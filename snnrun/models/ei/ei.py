@@ -66,5 +66,5 @@ def build(spec: Spec, options: Options) -> EiNetwork:
         noise=options.sigma * (2 * sim.dt / tau) ** 0.5,
         adaptation=options.beta * (1 / tau - 1 / tau_r),
     )
-    drive = spec.signal(d, "model.dimensions", lambda: np.eye(d)[0])
+    drive = spec.signal(d, "model.dimensions")
     return EiNetwork(layer=layer, D=D, excitatory=excitatory, input=drive, seed=spec.seed)

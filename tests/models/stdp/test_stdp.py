@@ -15,7 +15,7 @@ from scipy.integrate import solve_ivp
 
 from snnrun import InputError, RunError, plasticity
 from snnrun.config import tree
-from snnrun.engines.stdp import driver
+from snnrun.engines import checkpoints
 from snnrun.models.family import Monitor
 from snnrun.models.stdp.network import Poisson
 from snnrun.models.stdp.stdp import Options
@@ -253,7 +253,7 @@ class Fragile(Monitor):
 
 @pytest.mark.parametrize(("error", "interval"), [(SystemExit, 0), (KeyboardInterrupt, math.inf)])
 def test_a_stopped_run_resumes_to_the_same_result(error, interval, monkeypatch):
-    monkeypatch.setattr(driver, "CHECKPOINT_SECONDS", interval)
+    monkeypatch.setattr(checkpoints, "CHECKPOINT_SECONDS", interval)
     monitor = Fragile(error)
     with pytest.raises(error):
         run(12.0, monitor=monitor)
