@@ -34,9 +34,11 @@ lint: $(VENV)/.installed-dev
 figures: $(VENV)/.installed
 	@$(MAKE) --no-print-directory -j $(CORES) $(FIGURES)
 
-# ARGS="fig1 drift" redraws only those, and ARGS=--missing only the new ones.
+# ARGS="fig1 drift" redraws only those, and ARGS=--missing only the new ones. The tutorial
+# is always followed again.
 gallery: $(VENV)/.installed
 	$(BIN)/python -m tools.gallery $(ARGS)
+	$(BIN)/python -m tools.tutorial
 
 $(EXPERIMENTS): $(VENV)/.installed
 	$(BIN)/snnrun experiment=$@ 'hydra.run.dir=outputs/$${now:%Y-%m-%d}/$${now:%H-%M-%S}-$@' $(ARGS)

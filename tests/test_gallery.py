@@ -1,6 +1,5 @@
 """The gallery and the table of published results come from runs."""
 
-import pytest
 from PIL import Image
 
 from tools import gallery
@@ -28,6 +27,5 @@ def test_the_pictures_are_small():
     assert sum(file.stat().st_size for file in files) < gallery.MOST_BYTES
 
 
-@pytest.mark.skip(reason="holds once `make gallery` has been run for every experiment")
 def test_every_experiment_is_in_the_gallery():
     assert list(gallery.recorded(gallery.DOCS)) == gallery.all_cases()

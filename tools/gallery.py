@@ -72,7 +72,7 @@ def redraw(case: str, docs: Path) -> Entry:
         if len(values) < len(published):
             sys.exit(f"{case} gave {len(values)} of its {len(published)} published values.")
         if group == "experiment":
-            _shrink(_figure(run, name), docs / PICTURES / f"{name}.png")
+            shrink(_figure(run, name), docs / PICTURES / f"{name}.png")
     return {"overrides": overrides, "values": values}
 
 
@@ -82,10 +82,11 @@ def _figure(run: Run, name: str) -> Path:
     return next(file for file in files if file.exists())
 
 
-def _shrink(source: Path, target: Path) -> None:
+def shrink(source: Path, target: Path, size: tuple[int, int] = _SIZE) -> None:
+    """Save a picture with at most `size` pixels and few colours."""
     with Image.open(source) as full:
         small = full.convert("RGB")
-    small.thumbnail(_SIZE, Image.Resampling.LANCZOS)
+    small.thumbnail(size, Image.Resampling.LANCZOS)
     # Median cut would spend its colours on the background and lose those of thin lines.
     small.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
 
