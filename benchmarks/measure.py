@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from snnrun.runs.reader import load_run
+from snnrun.runs.reader import Run, load_run
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -82,6 +82,20 @@ class Bench:
     def ours_in_turns(self, *overrides: str) -> list[tuple[Timing, ...]]:
         """Time several snnrun commands in turn."""
         return self.in_turns(*(partial(self.ours, each) for each in overrides))
+
+
+def beside_the_engine(run: Run) -> float:
+    """Return the seconds that a run's points take to check, build and judge, in a repeat."""
+    from snnrun.models.family import Monitor
+    from snnrun.runs.pipeline import simulate_config
+
+    def once(config: dict[str, Any]) -> float:
+        started = time.perf_counter()
+        result = simulate_config(config, Monitor())
+        return time.perf_counter() - started - result.simulate_seconds - result.setup_seconds
+
+    once(run.points[0].config)  # Loads the engine.
+    return sum(once(point.config) for point in run.points)
 
 
 def figure(value: float) -> str:

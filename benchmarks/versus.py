@@ -5,7 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.measure import Bench, Timing, print_head, print_row, ratio, seconds
+from benchmarks.measure import (
+    Bench,
+    Timing,
+    beside_the_engine,
+    print_head,
+    print_row,
+    ratio,
+    seconds,
+)
 
 FIGURE_1 = "decoder=identity sim.samples=2001"
 NOISY = (
@@ -158,6 +166,7 @@ def run(bench: Bench, names: list[str]) -> list[str]:
         "case (peer)",
         "peer's loop, snnrun's with set-up",
         "ratio",
+        "with the model's building and metrics too",
         "of the loops alone",
         "process: peer, snnrun",
         "process ratio",
@@ -173,10 +182,12 @@ def run(bench: Bench, names: list[str]) -> list[str]:
         loops, wholes = [t.loop for t in theirs], [t.whole for t in theirs]
         for side, ours in zip(case.sides, results, strict=True):
             found += disagreements(case, ours[0], theirs[0])
+            rest = beside_the_engine(ours[0].answer)
             print_row(
                 side.name,
                 f"{seconds(loops)}, {seconds([t.engine for t in ours])}",
                 ratio(loops, [t.engine for t in ours], least=side.target),
+                ratio(loops, [t.engine + rest for t in ours]),
                 ratio(loops, [t.loop for t in ours]),
                 f"{seconds(wholes)}, {seconds([t.whole for t in ours])}",
                 ratio(wholes, [t.whole for t in ours]),
