@@ -7,8 +7,8 @@ import numpy as np
 from snnrun.design.automatic import USELESS
 from snnrun.design.decoders import Goal
 from snnrun.models.coding.causes import resized
-from snnrun.models.coding.firing import CALM
 from snnrun.models.coding.loops import LoopNetwork
+from snnrun.models.coding.verdict import ping_pong
 from snnrun.models.family import Metric, Metrics, Recording
 from snnrun.models.spec import Spec
 
@@ -64,10 +64,7 @@ def judge(spec: Spec, network: LoopNetwork, recording: Recording, metrics: Metri
     found.append(_of_cost(spec, metrics))
     rallies = recording.totals["ping_pong_steps"]
     if rallies > max((metrics["n_spikes"] or 0) / 20, 25):
-        found.append(
-            f"Runaway firing: neurons fired back and forth (ping-pong) "
-            f"in {rallies:,} steps. {CALM}."
-        )
+        found.append(ping_pong(rallies, spec.sim.steps))
     return [warning for warning in found if warning]
 
 

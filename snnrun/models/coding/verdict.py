@@ -178,10 +178,7 @@ def _of_firing(
     )
     # Each such step wastes two spikes at least, and a longer rally shows as crowding.
     if rallies > spikes / 100 and max(2 * rallies, crowded) > max(spikes / 10, 50):
-        return (
-            f"Runaway firing: neurons fired back and forth (ping-pong) in {rallies:,} "
-            f"of {sim.steps:,} steps, which inflates the spike count. {CALM}."
-        )
+        return ping_pong(rallies, sim.steps)
     if crowded <= max(spikes / 4, 10) or network.shares is not None:
         return None
     if network.firing.spike_rule == "together":
@@ -193,4 +190,13 @@ def _of_firing(
     return (
         f"sim.dt={sim.dt:g} is too coarse for the firing rate: {crowded / spikes:.0%} of the "
         f"spikes came less than {CROWDED_STEPS} steps after the same neuron's last. Shorten sim.dt."
+    )
+
+
+def ping_pong(rallies: float, steps: int) -> str:
+    """Return the warning for so many steps of ping-pong, which has run away if it is common."""
+    lead = "Runaway firing: neurons" if rallies > steps / 100 else "Neurons"
+    return (
+        f"{lead} fired back and forth (ping-pong) in {rallies:,} of {steps:,} steps, "
+        f"which inflates the spike count. {CALM}."
     )
