@@ -45,6 +45,8 @@ def tabulate(run: Run) -> pd.DataFrame:
     """Each error that was asked for, with the measured and the predicted error and rate."""
     if _has_task(run):
         done = pd.DataFrame([row for row in run.rows if row["status"] == OK])
+        if "tracking_error" in done:  # The prediction is of the read-out, and not of the plant.
+            done = done.drop(columns="rmse_predicted")
         return done.reindex(columns=[*run.axes, *_OF_TASKS]).dropna(axis=1, how="all")
     rows = [
         row | {"nrmse_measured": row[Goal(error=kind).metric]}
@@ -98,6 +100,8 @@ def accuracy(run: Run) -> Figure:
     for axes in (relative, absolute):
         axes.set(xscale="log", yscale="log", xlabel=f"rate of all neurons ({rate_unit(run)})")
         axes.tick_params(axis="x", which="minor", labelbottom=False)
+    if controls:
+        absolute.set(yscale="linear")
     meaning = "ideal" if controls else "prediction, and ideal" if task else "prediction"
     line = Line2D([], [], color=GREY, lw=0.9, label=meaning)
     legend_beside(absolute, handles=[*absolute.get_legend_handles_labels()[0], line])

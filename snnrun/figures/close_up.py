@@ -9,7 +9,7 @@ import numpy as np
 from snnrun.analysis.readout import rebuilt
 from snnrun.analysis.windows import Arrays
 from snnrun.config import tree
-from snnrun.figures.style import BLACK, COLOURS, GREY, SKY, time_label
+from snnrun.figures.style import BLACK, COLOURS, GREY, SKY, state_name, time_label
 from snnrun.runs.reader import Run
 
 if TYPE_CHECKING:
@@ -35,7 +35,8 @@ def close_up(trace: Axes, spikes: Axes, run: Run) -> tuple[float, float]:
     tau = tree.get(run.config, "model.tau") or tree.get(run.config, "system.tau_s") or 1.0
     # The whole run shows up to four states, each in its own colour.
     own = COLOURS[row] if len(D) <= 4 else SKY
-    name = rf"estimate $\hat x_{{{row}}}$"
+    given = state_name(run, row)
+    name = f"estimate of {given}" if given else rf"estimate $\hat x_{{{row}}}$"
     if _can_rebuild(felt := _as_delivered(run), row, tau, sample, stop):
         fine, estimate = rebuilt(felt, row, tau, sample, stop)
         trace.plot(fine, estimate, color=own, lw=1, label=name)

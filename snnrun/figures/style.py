@@ -80,7 +80,13 @@ def rate_unit(run: Run) -> str:
     return _RATES.get(run.summary.get("time_unit", ""), "spikes per unit of time")
 
 
+def state_name(run: Run, i: int) -> str | None:
+    """Return the name that the user gave a state, if any."""
+    names = run.config.get("system", {}).get("states") or ()
+    return plain(names[i]) if i < len(names) else None
+
+
 def state_label(run: Run, i: int) -> str:
     """Return the label of a state's axis, by its name if it has one."""
-    names = run.config["system"].get("states")
-    return f"{plain(names[i])} (its own units)" if names else f"$x_{{{i}}}$ (units of $x$)"
+    name = state_name(run, i)
+    return f"{name} (its own units)" if name else f"$x_{{{i}}}$ (units of $x$)"

@@ -14,7 +14,8 @@ _SPREAD = 20
 class Traces:
     """The `target` and the `estimate` (samples, n) of what the `symbols` name, such as ``x_{3}``.
 
-    `unit` is for an axis, and `which` is empty or ends a title.
+    `states` are the numbers of the states shown, if they are not outputs. `unit` is for an axis,
+    and `which` is empty or ends a title.
     """
 
     target: np.ndarray
@@ -22,6 +23,7 @@ class Traces:
     symbols: list[str]
     unit: str
     which: str
+    states: list[int]
 
 
 def telling_traces(arrays: Mapping[str, np.ndarray]) -> Traces:
@@ -47,7 +49,8 @@ def telling_traces(arrays: Mapping[str, np.ndarray]) -> Traces:
     if len(moving) and moving.max() > _SPREAD * moving.min():
         scales, unit = np.where(moves[shown], sizes[shown], moving.max()), "each over its RMS"
     symbols = [f"{name}_{{{i}}}" for i in shown]
-    return Traces(target[:, shown] / scales, estimate[:, shown] / scales, symbols, unit, which)
+    target, estimate = target[:, shown] / scales, estimate[:, shown] / scales
+    return Traces(target, estimate, symbols, unit, which, shown if name == "x" else [])
 
 
 def _unlike(scaled: np.ndarray, first: list[int]) -> list[int]:

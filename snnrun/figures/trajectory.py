@@ -9,7 +9,16 @@ import numpy as np
 from snnrun.analysis.windows import even_windows, window_rms
 from snnrun.figures.close_up import close_up, mark
 from snnrun.figures.registry import Needs, figure
-from snnrun.figures.style import BLACK, COLOURS, GREY, blank, legend_beside, rate_unit, time_label
+from snnrun.figures.style import (
+    BLACK,
+    COLOURS,
+    GREY,
+    blank,
+    legend_beside,
+    rate_unit,
+    state_name,
+    time_label,
+)
 from snnrun.figures.traces import telling_traces
 from snnrun.runs.reader import Run
 
@@ -55,8 +64,10 @@ def over_time(run: Run, *, closer: bool) -> Figure:
     for axes in (top, middle, *bottom[:-1]):
         axes.tick_params(labelbottom=False)
     for j, symbol in enumerate(traces.symbols):
-        top.plot(t, x_hat[:, j], color=COLOURS[j], label=rf"estimate $\hat {symbol}$")
-        _error(middle, t, x[:, j] - x_hat[:, j], closer, color=COLOURS[j], label=f"in ${symbol}$")
+        name = state_name(run, traces.states[j]) if traces.states else None
+        estimate, name = (f"of {name}", name) if name else (rf"$\hat {symbol}$", f"${symbol}$")
+        top.plot(t, x_hat[:, j], color=COLOURS[j], label=f"estimate {estimate}")
+        _error(middle, t, x[:, j] - x_hat[:, j], closer, color=COLOURS[j], label=f"in {name}")
     top.plot(t, x, color=BLACK, lw=0.8, ls="--")[0].set_label("target")
     top.set(title=f"Estimate and target{traces.which}", ylabel=f"value\n({traces.unit})")
     middle.set(title="Error", ylabel=f"error\n({traces.unit})")

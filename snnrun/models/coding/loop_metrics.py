@@ -27,6 +27,7 @@ METRICS = {
 }
 # A state that differs from the ideal's by more than this share of its size is far from it.
 _FAR = 0.5
+_FALLEN = 3.0
 
 
 def measure(spec: Spec, network: LoopNetwork, recording: Recording) -> Metrics:
@@ -128,7 +129,7 @@ def _of_linearity(spec: Spec, probes: dict[str, np.ndarray]) -> str | None:
     return (
         f"The plant went as far as {plant.equations.named(farthest)}, where it is unlike the "
         "linear part that the gains are made for, so the ideal one fails too. Keep it nearer to "
-        "0, by system.x0, the drive or the noise."
+        "0, by system.x0, the drive or the noise, and start the estimate at it with task.x0."
     )
 
 
@@ -142,9 +143,11 @@ def _of_distance(
         return None
     i = int(np.argmax(apart / np.where(sizes > 0, sizes, 1)))
     name = spec.system.equations.states[i] if spec.system.equations else f"x_{i}"
-    what = "The plant is far from the ideally controlled one, as if it fell or ran free"
+    what = "The plant is far from the ideally controlled one"
     if not controls:
         what = "The estimate is far from the ideal filter's"
+    elif apart[i] > _FALLEN * sizes[i]:
+        what += ", as if it fell or ran free"
     return (
         f"{what}: {name} differs by "
         f"{apart[i]:.3g}, where its RMS is {sizes[i]:.3g}. {_remedy(spec, network)}"

@@ -29,7 +29,7 @@ def judge(spec: Spec, network: LinearNetwork, recording: Recording, metrics: Met
     found = [
         _of_error(spec, network, recording, metrics),
         _of_idle_noise(spec),
-        _of_rate(spec, network, metrics),
+        _of_rate(spec, metrics),
         _of_growth(spec, network),
         _of_cap(spec, network, recording),
         _of_firing(spec, network, recording, metrics["n_spikes"] or 0),
@@ -65,7 +65,7 @@ def _of_error(
     shares = error_shares(network, recording, metrics["rmse"] or 0)
     if goal and goal.error == "outputs":
         shares = Shares(np.nan, np.full_like(shares.states, np.nan), shares.outputs)
-    if said := _mostly_error(shares):
+    if said := _mostly_error(shares, spec.system.equations.states if spec.system.equations else ()):
         said = f"No neuron fired. {said}" if metrics["n_spikes"] == 0 else said
         view = _view(network, recording, shares.states > USELESS, shares.outputs > USELESS)
     elif missed and goal and network.design:
@@ -80,23 +80,24 @@ def _of_error(
     return f"{said} {cause(spec, network, recording, view)}"
 
 
-def _mostly_error(shares: Shares) -> str:
+def _mostly_error(shares: Shares, states: Sequence[str]) -> str:
     """Name what is mostly error, or return nothing."""
     parts = [_named("output", "y", shares.outputs)]
     if shares.total > USELESS:
         also = f", as is {parts[0]}" if parts[0].startswith("the output ") else ""
         return f"The estimate is mostly error ({_percent(shares.total)} of the target){also}."
-    parts = [part for part in (*parts, _named("state", "x", shares.states)) if part]
+    parts = [part for part in (*parts, _named("state", "x", shares.states, states)) if part]
     if not parts:
         return ""
     total = "" if np.isnan(shares.total) else f", although the total is {shares.total:.1%}"
     return f"The estimate is mostly error in {' and '.join(parts)}{total}."
 
 
-def _named(noun: str, symbol: str, shares: np.ndarray) -> str:
+def _named(noun: str, symbol: str, shares: np.ndarray, own: Sequence[str] = ()) -> str:
     bad = np.flatnonzero(shares > USELESS)
     worst = np.sort(bad[np.argsort(-shares[bad], kind="stable")[:_MOST_NAMED]])
-    names = ", ".join(f"{symbol}_{i} ({_percent(shares[i])})" for i in worst)
+    own = own or [f"{symbol}_{i}" for i in range(len(shares))]
+    names = ", ".join(f"{own[i]} ({_percent(shares[i])})" for i in worst)
     if len(bad) > len(worst):
         return f"{len(bad)} {noun}s, such as {names}"
     return f"the {noun}{'s' * (len(bad) > 1)} {names}" if names else ""
@@ -120,14 +121,12 @@ def _view(
     return lambda error: pick(error) / np.where(sizes > 0, sizes, 1)
 
 
-def _of_rate(spec: Spec, network: LinearNetwork, metrics: Metrics) -> str | None:
+def _of_rate(spec: Spec, metrics: Metrics) -> str | None:
     expected, rate = metrics.get("rate_predicted"), metrics["rate"] or 0
     if expected is None or (rate - _MISSED * expected) * spec.sim.T < _FEW_SPIKES:
         return None
     if as_designed(spec) is not spec:
         return None
-    if network.surroundings and not (isinstance(spec.decoder, Goal) and spec.decoder.rate):
-        return None  # A pilot cannot follow a plant's noise, so only a budget binds there.
     return (
         f"The rate is {rate:.3g}, not the {expected:.3g} of the design, which leaves out spikes "
         "that answer a stress or the PCF's own error. Only model=selfcoupled and "
