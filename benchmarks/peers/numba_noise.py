@@ -32,8 +32,9 @@ def simulate(D: np.ndarray, W: np.ndarray, steps: int, rng: np.random.Generator)
         for i in range(d):
             x[i] += DT * (c[i] - x[i])
             x_hat[i] -= DT * x_hat[i]
+            push = DT * c[i] / (1 - DT)  # The leak below acts on it too.
             for j in range(N):
-                V[j] += DT * c[i] * D[i, j]
+                V[j] += push * D[i, j]
         best, highest = -1, threshold
         for j in range(N):
             V[j] += kick * rng.standard_normal() - DT * V[j]

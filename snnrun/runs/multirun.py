@@ -52,7 +52,7 @@ def furnish_jobs(root: Path, jobs: Sequence[Job]) -> list[Path]:
 def combine(root: Path) -> None:
     """Write ``multirun.csv`` and the root's summary from what the jobs left on disk."""
     run = load_run(root)
-    write_tables(root, layout.MULTIRUN, run.rows, run.varied)
+    write_tables(root, layout.MULTIRUN, run.rows, run.axes)
     summaries = [job.summary for job in run.jobs]
     units = {summary["time_unit"] for summary in summaries if "time_unit" in summary}
     summary = {

@@ -110,7 +110,8 @@ def test_a_sweep_in_shards_reads_as_one_sweep(launch):
     assert opening(root) == opening(whole)
     assert opening(root).startswith("This sweep has 4 runs of the selfcoupled network, over seed.")
     assert "multirun" not in (root.path / "report.html").read_text().partition("</h1>")[0]
-    seeds, ours = (pd.read_csv(run.path / "seeds.csv") for run in (whole, root))
+    seeds, ours = (pd.read_csv(path / "seeds.csv") for path in (whole.path, root.path / "merged"))
     pd.testing.assert_frame_equal(ours, seeds, rtol=1e-12)
+    assert "sweep.shard" in pd.read_csv(root.path / "seeds.csv")
     part = launch("-m", "sweep=seed", *SHORT, "sweep.shards=3", "sweep.shard=0,1").run
     assert opening(part).startswith("This multirun has")

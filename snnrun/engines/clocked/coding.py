@@ -22,7 +22,7 @@ from snnrun.engines.lowrank.results import results_of, totals_of
 from snnrun.engines.lowrank.sampling import plan_sampling
 from snnrun.engines.lowrank.state import BURST, FAULT, Pace, Tape
 from snnrun.engines.lowrank.voltages import fading_over
-from snnrun.errors import InputError, RunError
+from snnrun.errors import RunError
 from snnrun.models.coding.network import LinearNetwork
 from snnrun.models.family import Monitor, Recording
 
@@ -30,7 +30,7 @@ from snnrun.models.family import Monitor, Recording
 @np.errstate(over="ignore", invalid="ignore")
 def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor) -> Recording:
     """Simulate a spike-coding network, visiting every step."""
-    _refuse_to_leap(network, sim)
+    sim.require_every_step(_restlessness(network))
     started, d = time.perf_counter(), len(network.A)
     embedding = network.surroundings and Embedding(network, network.surroundings, limits)
     flow: Ladder | RungeKutta
@@ -106,16 +106,10 @@ def _end_early(clock: np.void, tape: Tape) -> None:
     clock["step"] = max(clock["step"], 1)
 
 
-def _refuse_to_leap(network: LinearNetwork, sim: Sim) -> None:
-    if sim.engine == "leap":
-        cause = "with model.noise" if network.firing.noise else "in a Poisson network"
-        if network.surroundings:
-            cause = "of a nonlinear system or a noisy plant"
-        raise InputError(
-            "sim.engine",
-            f"leap cannot skip steps {cause}, since any step can bring a spike. "
-            "Use sim.engine=auto.",
-        )
+def _restlessness(network: LinearNetwork) -> str:
+    if network.surroundings:
+        return "of a nonlinear system or a noisy plant"
+    return "with model.noise" if network.firing.noise else "in a Poisson network"
 
 
 def _leaks_evenly(network: LinearNetwork) -> bool:

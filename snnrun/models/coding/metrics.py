@@ -32,13 +32,13 @@ def measure(spec: Spec, network: LinearNetwork, recording: Recording) -> Metrics
         "n_spikes": spikes,
         "rate": spikes / spec.sim.duration,
         "rmse": rmse,
-        **error_shares(network, recording, rmse).metrics,
         "rate_steady": totals["steady_intervals"] / steady_time if steady_time else None,
         "rmse_spike": totals["interval_mean"],
         "rmse_spike_sd": math.sqrt(totals["interval_variance"]),
         "rate_theory": rate_theory,
         "rmse_theory": rmse_theory,
         **network.facts,
+        **error_shares(network, recording, rmse).metrics,
     }
 
 
