@@ -1,6 +1,7 @@
 """``make bench``: run the chosen parts, or all, and print their tables as Markdown."""
 
 import argparse
+import compileall
 import os
 import platform
 import tempfile
@@ -25,6 +26,7 @@ def main() -> None:
     parts = options.parts or _PARTS
     cases = [name for name in parts if name in versus.CASES]
 
+    compileall.compile_dir(ROOT / "snnrun", quiet=1)  # As installing would.
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch), max(options.repeats, 1))
         if options.quick:
