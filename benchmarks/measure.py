@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import multiprocessing
 import os
 import statistics
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -86,6 +88,12 @@ class Bench:
 
 def beside_the_engine(run: Run) -> float:
     """Return the seconds that a run's points take to check, build and judge, in a repeat."""
+    # Apart, since what this process loads would count in the peak memory of all that it starts.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as apart:
+        return apart.submit(_repeat, [point.config for point in run.points]).result()
+
+
+def _repeat(configs: Sequence[dict[str, Any]]) -> float:
     from snnrun.models.family import Monitor
     from snnrun.runs.pipeline import simulate_config
 
@@ -94,8 +102,8 @@ def beside_the_engine(run: Run) -> float:
         result = simulate_config(config, Monitor())
         return time.perf_counter() - started - result.simulate_seconds - result.setup_seconds
 
-    once(run.points[0].config)  # Loads the engine.
-    return sum(once(point.config) for point in run.points)
+    once(configs[0])  # Loads the engine.
+    return sum(map(once, configs))
 
 
 def figure(value: float) -> str:

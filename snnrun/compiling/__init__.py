@@ -19,6 +19,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Fused multiply-adds only: infinities and the order of sums keep their meaning.
 _EXACT = frozenset({"contract"})
 _REORDERED = frozenset({"contract", "reassoc", "nsz"})
+_STEADY: dict[object, Callable[..., Any]] = {}
 
 
 def kernel(*, inline: bool = False, reorder: bool = False) -> Callable[[_Function], _Function]:
@@ -97,10 +98,12 @@ def compiled(
     Calling that spares numba's look at each argument, which can take longer than a short run. With
     `steady`, the caller vouches that the types never change, and only the first call looks.
     """
-    if steady and function.overloads:
-        return next(iter(function.overloads.values())).entry_point, 0.0
+    if function in _STEADY:
+        return _STEADY[function], 0.0
     started = time.perf_counter()
     code = function.compile(tuple(numba.typeof(argument) for argument in arguments))
+    if steady:
+        _STEADY[function] = code
     return code, time.perf_counter() - started
 
 

@@ -179,7 +179,7 @@ def make_tape(network: LinearNetwork, sim: Sim, limits: Limits, width: int) -> T
     sampling = plan_sampling(sim)
     samples, rows = len(sampling.samples), len(sampling.steps)
     limits.require("values", samples * (width + len(neurons)), "sim.samples", "recorded numbers")
-    room = min(max(2**14, 2 * N), limits.spikes + N + 1)
+    room = min(max(2**16, 2 * N), limits.spikes + N + 1)
     return Tape(
         np.empty((rows, width)),
         np.empty(rows),

@@ -20,8 +20,9 @@ def require_sound(
     network: LinearNetwork, sim: Sim, limits: Limits, clock: np.void, y: np.ndarray, status: int
 ) -> None:
     """Stop a run that has overflowed or passed a limit on its spikes."""
-    when = f"by time {clock['step'] * sim.dt:g}"
-    if status == FAULT or not np.abs(y).max() + clock["error_sum"] ** 0.5 < _LARGEST:
+    step = int(clock["step"])
+    when = f"by time {step * sim.dt:g}"
+    if status == FAULT or not np.abs(y).max() + float(clock["error_sum"]) ** 0.5 < _LARGEST:
         raise RunError(f"The state overflowed {when}. {_cause(network, sim)}.")
     spikes, limit = int(clock["spikes"]), limits.spikes
     # Where each spike is costly, waiting for the limit itself would feel like a hang.
@@ -33,7 +34,7 @@ def require_sound(
         )
     elif spikes > limit:
         name, problem = "spikes", f"passed the spike limit of {limit:,}"
-    elif costly and spikes * sim.steps > 2 * limit * int(clock["step"]):
+    elif costly and spikes * sim.steps > 2 * limit * step:
         name, problem = "spikes", f"was on course to pass the spike limit of {limit:,}"
     else:
         return
