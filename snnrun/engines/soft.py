@@ -35,7 +35,7 @@ def simulate(network: SoftNetwork, sim: Sim, limits: Limits, monitor: Monitor) -
     (d, N), modes, none = linear.D.shape, split_modes(linear), np.zeros((0, 0))
     limits.require("values", 4 * modes.M.size, "system.A", "entries of the matrix exponential")
     flow, wiring = (
-        build_ladder(modes, sim.dt, 1),
+        build_ladder(modes, sim.dt, 0),
         assembly.make_wiring(linear, modes, grouped=False),
     )
     schedule = assembly.make_schedule(linear, modes, sim, wiring.groups)

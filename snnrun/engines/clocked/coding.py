@@ -40,7 +40,7 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
     else:
         modes, none = split_modes(network), np.zeros((0, 0))
         limits.require("values", 4 * modes.M.size, "system.A", "entries of the matrix exponential")
-        flow = build_ladder(modes, sim.dt, 1)
+        flow = build_ladder(modes, sim.dt, 0)
         weights, signals = flow.weights, make_plant_signals(network.seed, np.zeros(0), none, none)
     wiring = assembly.make_wiring(network, modes, grouped=False)
     schedule = assembly.make_schedule(network, modes, sim, wiring.groups)
@@ -84,9 +84,10 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
     totals = totals_of(sim, clocks[0], ran.tape)
     if embedding:
         sampling = plan_sampling(sim)
-        arrays |= embedding.records(tape.states[sampling.samples])
-        probes |= embedding.records(tape.states[sampling.probes])
-        totals |= embedding.readings(signals, int(clocks[0]["step"]), tape.states[sampling.probes])
+        probed = tape.states.take(sampling.probes, axis=0)
+        arrays |= embedding.records(tape.states.take(sampling.samples, axis=0))
+        probes |= embedding.records(probed)
+        totals |= embedding.readings(signals, int(clocks[0]["step"]), probed)
     return Recording(
         # Voltage noise and Poisson firing have always been reported as `step`, which they do.
         engine="clocked" if embedding or sim.engine == "clocked" else "step",

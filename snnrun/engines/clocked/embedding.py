@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from snnrun.checking.limits import Limits
 from snnrun.config.streams import random_stream
 from snnrun.design.linear_reference import balanced
 from snnrun.engines.clocked.plants import PlantSignals, RungeKutta
+from snnrun.engines.clocked.ziggurat import state_of
 from snnrun.engines.lowrank.ladder import Ladder, build_ladder
 from snnrun.engines.lowrank.modes import Modes, split_modes
 from snnrun.engines.lowrank.tiles import Tiles, aligned, from_dense
@@ -33,13 +33,15 @@ class Embedding:
         limits.require("values", 8 * (n + d) ** 2, "system", "entries of the loop's matrices")
         own = split_modes(network, whole=True)
         T = np.eye(d) if network.basis is None else network.basis
-        lead, slow = np.zeros((0, own.lead)), np.zeros((0, own.drive - own.lead - 3 * d))
-        rest = np.eye(n - 3 * d)
-        self._to_v = block_diag(lead, T, T, T, slow, rest)
-        self._to_y = block_diag(lead.T, *[np.linalg.inv(T)] * 3, slow.T, rest)
+        size = own.drive + n - 3 * d
+        self._to_v = np.eye(n, size, size - n) * (np.arange(size) >= own.drive)
+        self._to_y, inverse = self._to_v.T.copy(), np.linalg.inv(T)
+        for first in range(0, 3 * d, d):
+            v, y = slice(first, first + d), slice(own.lead + first, own.lead + first + d)
+            self._to_v[v, y], self._to_y[y, v] = T, inverse
         M = self._to_y @ around.linear @ self._to_v
         M[: own.size, : own.size] += own.M[0]
-        error, size = around.error @ self._to_v, len(M)
+        error = around.error @ self._to_v
         further = balanced(M[own.size :, own.size :]) if size > own.size else np.zeros((0, 0))
         self.modes: Modes = replace(
             own,
@@ -55,7 +57,7 @@ class Embedding:
         """Return what moves y, and the quadratic form of the error."""
         network, term, modes = self._network, self._around.nonlinear, self.modes
         if term is None:
-            ladder = build_ladder(modes, dt, 1)
+            ladder = build_ladder(modes, dt, 0)
             return ladder, ladder.weights
         program = term.program
         scatter = np.zeros((modes.size, len(program.registers)))
@@ -90,8 +92,13 @@ class Embedding:
 
     def records(self, states: np.ndarray) -> dict[str, np.ndarray]:
         """Return the world's arrays, from rows of y."""
-        v = states @ self._to_v.T
-        return {name: self._around.read(M, v) for name, M in self._around.records.items()}
+        return {name: self._read(M, states) for name, M in self._around.records.items()}
+
+    def _read(self, matrix: np.ndarray, states: np.ndarray) -> np.ndarray:
+        n = len(self._to_v)
+        if matrix[:, n:].any():
+            return self._around.read(matrix, states @ self._to_v.T)
+        return states @ (matrix[:, :n] @ self._to_v).T
 
     def readings(self, signals: PlantSignals, steps: int, probes: np.ndarray) -> dict[str, float]:
         """Return the RMS length of each monitored output, and the mean magnitude of its entries.
@@ -103,7 +110,7 @@ class Embedding:
             rows, first = slice(first, first + len(M)), first + len(M)
             squares, magnitudes = signals.squares[rows] / steps, signals.magnitudes[rows] / steps
             if M[:, len(self._to_v) :].any() and np.isfinite(probes[0]).all():
-                values = self._around.read(M, probes @ self._to_v.T)
+                values = self._read(M, probes)
                 squares, magnitudes = np.nanmean([values**2, np.abs(values)], axis=1)
             found[f"{name}_rms"] = math.sqrt(squares.sum())
             found[f"{name}_mean"] = float(magnitudes.mean())
@@ -119,8 +126,8 @@ def make_plant_signals(
     seed: int, kept: np.ndarray, noise: np.ndarray, monitored: np.ndarray
 ) -> PlantSignals:
     """Return the noise inputs and monitored outputs of these dense matrices over y."""
-    draws, rng = np.zeros(noise.shape[1]), random_stream(seed, "plant")
+    draws, pcg = np.zeros(noise.shape[1]), state_of(random_stream(seed, "plant"))
     sums = aligned(len(monitored)), aligned(len(monitored))
     return PlantSignals(
-        kept, from_dense(noise), draws, rng, from_dense(monitored), *sums, aligned(0)
+        kept, from_dense(noise), draws, pcg, from_dense(monitored), *sums, aligned(0)
     )

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snnrun.compiling import part
+from snnrun.engines.clocked import ziggurat
 from snnrun.engines.lanes import WIDTH, above, load, store, total, zeros
 from snnrun.engines.lowrank.motion import Flow, cross_pieces, squared_error
 from snnrun.engines.lowrank.recording import record_state
@@ -79,7 +80,7 @@ class PlantSignals(NamedTuple):
     kept: np.ndarray
     noise: Tiles
     draws: np.ndarray
-    rng: np.random.Generator
+    pcg: np.ndarray
     monitored: Tiles
     squares: np.ndarray
     magnitudes: np.ndarray
@@ -131,8 +132,7 @@ def _sum_monitored(signals: PlantSignals, y: np.ndarray) -> None:
 
 @part(inline=False)
 def _add_noise(signals: PlantSignals, y: np.ndarray) -> None:
-    for i in range(len(signals.draws)):
-        signals.draws[i] = signals.rng.standard_normal()
+    ziggurat.fill(signals.pcg, signals.draws, len(signals.draws))
     for tile in range(len(y) // WIDTH):
         shock = tile_times(signals.noise, 0, tile, signals.draws)
         store(y, tile, load(y, tile) * load(signals.kept, tile) + shock)

@@ -7,7 +7,7 @@ import numpy as np
 from snnrun.checking.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.config.streams import random_stream
-from snnrun.engines.linear import compact, kernel, registers
+from snnrun.engines.linear import compact, kernel, registers, thinning
 from snnrun.engines.linear.choice import leaps, leaps_in_registers
 from snnrun.engines.lowrank import diagnosis
 from snnrun.engines.lowrank.assembly import (
@@ -20,7 +20,7 @@ from snnrun.engines.lowrank.assembly import (
 )
 from snnrun.engines.lowrank.driving import Ran, effort_for, flush, keep_going, new_clock
 from snnrun.engines.lowrank.ladder import build_ladder
-from snnrun.engines.lowrank.modes import lead_of, split_modes
+from snnrun.engines.lowrank.modes import ERROR, SEEN, lead_of, split_modes
 from snnrun.engines.lowrank.results import results_of, totals_of
 from snnrun.engines.lowrank.sampling import plan_sampling
 from snnrun.engines.lowrank.state import DONE, Pace, Tape
@@ -34,9 +34,10 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
     """Simulate a linear network for `sim.steps` steps."""
     started, clocks = time.perf_counter(), new_clock()
     tape = make_tape(network, sim, limits, lead_of(network) + 3 * len(network.A))
+    inside = thinning.regrouped(network)
     run = _run_compact if registers.fits(network) else _run_general
-    leap, ran = run(network, sim, limits, clocks, tape, monitor)
-    arrays, probes = results_of(network, sim, ran.tape)
+    leap, ran = run(inside, sim, limits, clocks, tape, monitor)
+    arrays, probes = results_of(inside, sim, ran.tape)
     return Recording(
         engine="leap" if leap else "step",
         arrays=arrays,
@@ -80,13 +81,16 @@ def _run_general(
     monitor: Monitor,
 ) -> tuple[bool, Ran]:
     modes = split_modes(network)
+    if thinned := thinning.sees_its_error(network):
+        modes = thinning.without_error(modes)
     leap = leaps(network, modes, sim, limits)
-    ladder = build_ladder(modes, sim.dt, sim.steps if leap else 1)
+    ladder = build_ladder(modes, sim.dt, sim.steps if leap else 0)
     wiring = make_wiring(network, modes, grouped=True)
     state, groups = make_state(network, modes, wiring), wiring.groups
     strips = len(ladder.increments.columns) + len(wiring.encoders.columns)
     effort = effort_for((20 + strips + 4 * len(state.private)) * (4 if leap else 1))
     settings = make_settings(network, modes, sim, limits, leap=leap, effort=effort)
+    settings = settings._replace(weighted=settings.weighted or thinned)
 
     def look_after(status: int) -> None:
         diagnosis.require_sound(network, sim, limits, clocks[0], state.y, status)
@@ -100,6 +104,9 @@ def _run_general(
         given += None, None
     placed = tape._replace(neurons=groups.places(tape.neurons))
     ran = keep_going(kernel.run, settings, clocks, given, placed, look_after, limits, monitor)
+    if thinned:
+        parts = ran.tape.states.reshape(-1, 3, len(network.A))
+        parts[:, ERROR] = parts[:, SEEN]
     named = ran.tape._replace(
         neurons=tape.neurons, spike_neurons=groups.labels[ran.tape.spike_neurons]
     )

@@ -77,12 +77,21 @@ def rungs_for(steps: int, bits: int) -> int:
 
 
 def build_ladder(modes: Modes, dt: float, steps: int) -> Ladder:
-    """Return the rungs for jumps of up to `steps` steps of `dt`, or as far as is safe."""
+    """Return the rungs for jumps of up to `steps` steps of `dt`, or as far as is safe.
+
+    With 0 it has only the increment of one step, and nothing to look ahead with.
+    """
     K, s, _ = modes.M.shape
     reach, identity, bits = modes.reach(), np.eye(s), _bits(modes)
     F = np.empty((rungs_needed(modes, steps) + 2, K, s, s))
     G = np.empty_like(F)
     F[0], G[0] = _increment(modes.M * dt) * reach, modes.weights
+    moved = reach & modes.owned[:, :, None]
+    generator = modes.tiles(modes.M[None], moved, modes.size)
+    weights = modes.tiles(modes.weights[None], modes.weights != 0, modes.size)
+    if not steps:
+        step, none = modes.tiles(F[:1], moved, modes.size), np.zeros(0, np.intp)
+        return Ladder(generator, weights, step, weights, weights, none, bits, 0, 0)
 
     # Rung `top` is the longest so far. Each round adds it to every shorter one of its place,
     # and last to itself, which at a place's end gives the first rung of the next place.
@@ -101,7 +110,6 @@ def build_ladder(modes: Modes, dt: float, steps: int) -> Ladder:
             first = top
 
     F[top + 1] = F[0] @ F[0]
-    moved = reach & modes.owned[:, :, None]
     felt = reach.astype(np.float32)
     # Second-order voltages read all of y.
     is_seen = np.full((s, 1), modes.lead > 0)
@@ -116,8 +124,8 @@ def build_ladder(modes: Modes, dt: float, steps: int) -> Ladder:
             gramian += np.triu(gramian.mT, 1)
         coupled = np.triu(coupled)
     return Ladder(
-        generator=modes.tiles(modes.M[None], moved, modes.size),
-        weights=modes.tiles(modes.weights[None], modes.weights != 0, modes.size),
+        generator=generator,
+        weights=weights,
         increments=modes.tiles(F[: top + 2], moved, modes.size),
         gramians=modes.tiles(G[: top + 1], coupled, modes.size),
         envelope=envelopes,

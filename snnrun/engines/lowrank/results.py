@@ -18,9 +18,10 @@ def results_of(
     """Return the contents of ``run.npz`` and the probes, in the coordinates of the system."""
     T, d, sampling = network.basis, len(network.A), plan_sampling(sim)
     lead = lead_of(network)
+    own = np.ascontiguousarray(tape.states[:, lead : lead + 3 * d])
 
     def states(rows: np.ndarray) -> dict[str, np.ndarray]:
-        flat = tape.states[:, lead : lead + 3 * d].take(rows, axis=0).reshape(-1, d)
+        flat = own.take(rows, axis=0).reshape(-1, d)
         parts = (flat if T is None else flat.dot(T.T)).reshape(-1, 3, d)
         # Taking whole rows is several times quicker than copying a strided view.
         w, x_hat, e = (parts.take(part, axis=1) for part in (SEEN, READOUT, ERROR))
