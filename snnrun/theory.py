@@ -5,6 +5,7 @@ forms keep their digits from a = ½ to beyond 10⁹. Each takes numbers or array
 """
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 __all__ = [
@@ -17,7 +18,7 @@ __all__ = [
 ]
 
 # (artanh z − z)/z³ as a series in z², exact to rounding for z ≤ ½.
-_SERIES = 1 / np.arange(59.0, 2.0, -2.0)
+_SERIES = 1 / np.arange(3.0, 60.0, 2.0)
 
 
 def rate(a: ArrayLike) -> np.ndarray:
@@ -176,5 +177,5 @@ def estimate(xi: ArrayLike, k: float, S: float = 1.0, first_spike: float = 0.0) 
 def _relative_rmse(a: np.ndarray, phi: np.ndarray) -> np.ndarray:
     """√(1 − φ/a). With z = 1/2a, φ/a is z/artanh z, whose leading term cancels the 1."""
     z = 0.5 / np.maximum(a, 1.0)
-    excess = z * z * np.polyval(_SERIES, z * z)
+    excess = z * z * polyval(z * z, _SERIES)
     return np.sqrt(np.where(a > 1, excess / (1 + excess), 1 - phi / np.maximum(a, 0.5)))

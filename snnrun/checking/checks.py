@@ -6,11 +6,12 @@ config is a frozen dataclass whose fields are declared with `option`, and `read`
 
 import dataclasses
 import difflib
+import functools
 import math
 import numbers
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -65,7 +66,8 @@ def option(
     )
 
 
-def keys_of(cls: Any) -> dict[str, "dataclasses.Field[Any]"]:
+@functools.cache
+def keys_of(cls: Any) -> Mapping[str, "dataclasses.Field[Any]"]:
     """Return the config keys of a section's dataclass, each with its field."""
     return {field.metadata["key"] or field.name: field for field in dataclasses.fields(cls)}
 
@@ -77,8 +79,9 @@ def read(cls: type[_T], values: Any, where: str) -> _T:
 
 
 def _read(cls: type[_T], values: Mapping[str, Any], where: str) -> _T:
-    fields = keys_of(cls)
-    refuse_unknown((key for key, value in values.items() if value is not None), fields, where)
+    fields = keys_of(cast(type, cls))
+    if unknown := [key for key, value in values.items() if key not in fields and value is not None]:
+        refuse_unknown(unknown, fields, where)
     checked = {}
     for key, field in fields.items():
         if values.get(key) is not None:
@@ -227,6 +230,8 @@ def count(least: int = 1) -> Check[int]:
     wanted = f"a whole number of at least {least}"
 
     def check(value: Any, key: str) -> int:
+        if type(value) is int and least <= value < 2**63:
+            return value
         result = _number_that(lambda x: x >= least and x.is_integer(), wanted, value, key)
         return int(value) if isinstance(value, numbers.Integral) else int(result)
 
@@ -303,6 +308,8 @@ def array(value: Any, key: str) -> np.ndarray:
         if not np.isfinite(result).all():
             place = "".join(f"[{i}]" for i in np.argwhere(~np.isfinite(result))[0])
             raise InputError(key + place, "must be a finite number, not NaN or infinity.")
+    elif type(value) is list and all(type(x) in (float, int) and abs(x) < 1e308 for x in value):
+        result = np.array(value, float)
     elif isinstance(value, list | tuple | range):
         rows = list_of(array)(value, key)
         if len({row.shape for row in rows}) > 1:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.types.containers import BaseNamedTuple
 from numba.extending import overload_method
@@ -20,7 +21,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Fused multiply-adds only: infinities and the order of sums keep their meaning.
 _EXACT = frozenset({"contract"})
 _REORDERED = frozenset({"contract", "reassoc", "nsz"})
-_STEADY: dict[object, Callable[..., Any]] = {}
+_SCALARS = frozenset({type(None), bool, int, float, np.bool_, np.int64, np.float64})
+_CODE: dict[object, Callable[..., Any]] = {}
 
 
 def kernel(*, inline: bool = False, reorder: bool = False) -> Callable[[_Function], _Function]:
@@ -105,13 +107,19 @@ def compiled(
     Calling that spares numba's look at each argument, which can take longer than a short run. With
     `steady`, the caller vouches that the types never change, and only the first call looks.
     """
-    if function in _STEADY:
-        return _STEADY[function], 0.0
     started = time.perf_counter()
-    code = function.compile(tuple(numba.typeof(argument) for argument in arguments))
-    if steady:
-        _STEADY[function] = code
-    return code, time.perf_counter() - started
+    if (key := (function, steady or _outline(arguments))) not in _CODE:
+        _CODE[key] = function.compile(tuple(numba.typeof(argument) for argument in arguments))
+    return _CODE[key], time.perf_counter() - started
+
+
+def _outline(value: object) -> object:
+    """Return all that numba's type of `value` depends on, far sooner than numba finds that type."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    if isinstance(value, tuple):
+        return type(value), *map(_outline, value)
+    return type(value) if type(value) in _SCALARS else numba.typeof(value)
 
 
 class _Announcer(event.Listener):

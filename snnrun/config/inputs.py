@@ -80,7 +80,7 @@ def with_files_read(
     """Return `config` with arrays where it names files."""
     for key, reading in files.items():
         source = tree.get(config, key)
-        if not _names_file(key, source):
+        if source is None or not _names_file(key, source):
             continue
         path, variable = split_source(source)
         reader = reading(config)

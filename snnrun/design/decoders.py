@@ -6,6 +6,7 @@ import numpy as np
 
 from snnrun.checking.checks import count, matrix, one_of, option, positive, shape_of, vector
 from snnrun.checking.limits import Limits
+from snnrun.config.streams import random_stream
 from snnrun.errors import InputError
 from snnrun.systems.kinds import matrix_file
 
@@ -26,12 +27,12 @@ class Decoder:
         """The key to blame for too few neurons or too low a rank."""
         return "decoder.N"
 
-    def build(self, d: int, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+    def build(self, d: int, limits: Limits, seed: int) -> np.ndarray:
         """Return D, of shape (d, N)."""
         N = self._neurons(d)
         limits.require("neurons", N, self.key, "neurons")
         limits.require("values", N * d, self.key, "entries of the decoder")
-        D = self._columns(d, N, rng)
+        D = self._columns(d, N, seed)
         if not 1e-60 < self.scale * float(np.abs(D).max()) < 1e60:
             raise InputError(
                 "decoder.scale" if D.any() else self.key,
@@ -43,7 +44,7 @@ class Decoder:
     def _neurons(self, d: int) -> int:
         raise NotImplementedError
 
-    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+    def _columns(self, d: int, N: int, seed: int) -> np.ndarray:
         raise NotImplementedError
 
 
@@ -57,12 +58,12 @@ class _Sized(Decoder):
 
 
 class _Identity(_Sized):
-    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+    def _columns(self, d: int, N: int, seed: int) -> np.ndarray:
         return np.eye(d, N)
 
 
 class _Axes(_Sized):
-    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+    def _columns(self, d: int, N: int, seed: int) -> np.ndarray:
         if N % (2 * d):
             raise InputError(
                 "decoder.N",
@@ -73,8 +74,8 @@ class _Axes(_Sized):
 
 
 class _Random(_Sized):
-    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
-        return random_directions(d, N, rng)
+    def _columns(self, d: int, N: int, seed: int) -> np.ndarray:
+        return random_directions(d, N, random_stream(seed, "decoder"))
 
 
 def random_directions(d: int, N: int, rng: np.random.Generator) -> np.ndarray:
@@ -91,7 +92,7 @@ class _Ring(_Sized):
     def dimensions(self) -> int:
         return 2
 
-    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+    def _columns(self, d: int, N: int, seed: int) -> np.ndarray:
         radii = np.ones(1) if self.radii is None else self.radii
         if d != 2:
             raise InputError(
@@ -122,7 +123,7 @@ class _Matrix(Decoder):
     def _neurons(self, d: int) -> int:
         return self.D.shape[1]
 
-    def _columns(self, d: int, N: int, rng: np.random.Generator) -> np.ndarray:
+    def _columns(self, d: int, N: int, seed: int) -> np.ndarray:
         if len(self.D) != d:
             raise InputError(
                 "decoder.D",
@@ -170,7 +171,7 @@ class Goal(Decoder):
         """The metric that measures `error`."""
         return "nrmse" if self.error == "total" else f"nrmse_{self.error}"
 
-    def build(self, d: int, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+    def build(self, d: int, limits: Limits, seed: int) -> np.ndarray:
         raise InputError(
             "decoder",
             "auto designs for model=selfcoupled, gapjunction and pcf. "

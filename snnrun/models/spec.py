@@ -13,7 +13,6 @@ from snnrun.checking.limits import Limits, read_limits
 from snnrun.checking.sharing import shared
 from snnrun.config.inputs import FileKeys
 from snnrun.config.sim import Sim
-from snnrun.config.streams import random_stream
 from snnrun.design import decoders
 from snnrun.errors import InputError
 from snnrun.files import notes
@@ -81,13 +80,13 @@ class Spec(Setting):
 
 @shared
 def _decoder_matrix(decoder: decoders.Decoder, d: int, limits: Limits, seed: int) -> np.ndarray:
-    return decoder.build(d, limits, random_stream(seed, "decoder"))
+    return decoder.build(d, limits, seed)
 
 
 @shared
 def _system(section: object, limits: Limits, seed: int) -> tuple[System, Notes]:
     with notes.taken() as noted:
-        return read_system(section, limits, random_stream(seed, "system")), noted
+        return read_system(section, limits, seed), noted
 
 
 def read_spec(config: Mapping[str, Any], files: FileKeys) -> Spec:

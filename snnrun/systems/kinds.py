@@ -13,6 +13,7 @@ from snnrun.checking.limits import Limits
 from snnrun.config import tree
 from snnrun.config.defaults import TRANSFER_KEYS
 from snnrun.config.inputs import Reader, Reading
+from snnrun.config.streams import random_stream
 from snnrun.errors import InputError
 from snnrun.files.arrays import MatrixReader
 from snnrun.files.linear_models import read_model
@@ -66,11 +67,11 @@ class _Linear(Kind):
     E: np.ndarray | None = option(matrix, None, file=matrix_file("E"))
     x0: np.ndarray | None = option(vector, None, file=matrix_file("x0"))
 
-    def dynamics(self, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+    def dynamics(self, limits: Limits, seed: int) -> np.ndarray:
         raise NotImplementedError
 
-    def bare(self, limits: Limits, rng: np.random.Generator) -> System:
-        A = self.dynamics(limits, rng)
+    def bare(self, limits: Limits, seed: int) -> System:
+        A = self.dynamics(limits, seed)
         d = len(A)
         B = np.eye(d) if self.B is None else self.B
         if B.ndim < 2 and d > 1:
@@ -121,7 +122,7 @@ class _Given(_Linear):
     file: str | None = option(checks.text, None, file=system_file)
     sample_time: float | None = option(checks.non_negative, None)
 
-    def dynamics(self, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+    def dynamics(self, limits: Limits, seed: int) -> np.ndarray:
         if self.A.shape[0] != self.A.shape[1]:
             raise InputError("system.A", f"is {shape_of(self.A)}. Give a square matrix.")
         limits.require("dimensions", len(self.A), "system.A", "dimensions")
@@ -134,10 +135,10 @@ class _Drawn(_Linear):
     margin: float = option(number, 0.5)
     symmetric: bool = option(checks.flag, False)
 
-    def dynamics(self, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+    def dynamics(self, limits: Limits, seed: int) -> np.ndarray:
         """A Gaussian matrix, shifted until its slowest mode decays at the rate `margin`."""
         limits.require("dimensions", self.d, "system.d", "dimensions")
-        A = rng.standard_normal((self.d, self.d)) / np.sqrt(self.d)
+        A = random_stream(seed, "system").standard_normal((self.d, self.d)) / np.sqrt(self.d)
         if self.symmetric:
             A = (A + A.T) / np.sqrt(8)
         modes = np.linalg.eigvalsh(A) if self.symmetric else np.linalg.eigvals(A).real
@@ -152,7 +153,7 @@ KINDS: dict[str, type[Kind]] = {
 }
 
 
-def read_system(values: object, limits: Limits, rng: np.random.Generator) -> System:
+def read_system(values: object, limits: Limits, seed: int) -> System:
     """Check the ``system`` section."""
     section = {"kind": "linear", **checks.mapping(values, "system")}
     if section["kind"] == "linear":
@@ -163,7 +164,7 @@ def read_system(values: object, limits: Limits, rng: np.random.Generator) -> Sys
                 f"system.{key}",
                 f"cannot be used with system={section['kind']}. Leave one of them out.",
             )
-    system = checks.read_kind(KINDS, section, "system").complete(limits, rng)
+    system = checks.read_kind(KINDS, section, "system").complete(limits, seed)
     if section["kind"] == "equations":
         named = (tuple(map(str, section.get(key) or ())) for key in ("states", "inputs"))
         system = replace(system, names=Names(*named))
@@ -196,7 +197,7 @@ def _read_linear(
         if isinstance(keys.get("A"), np.ndarray) and not keys["A"].size:
             return _plain_gain(keys.get("D"), "system.file" if model.source else "system", static)
         checked = checks.read(_Given, keys, "system")
-        system = checked.complete(limits, np.random.default_rng(0))
+        system = checked.complete(limits, seed=0)
     names = Names((), *model.names[1:]) if entries else Names(*model.names)
     system = replace(system, names=names, is_realised=bool(entries))
     # A run folder from before `sample_time` spells out every other key, and keeps its reading.

@@ -56,7 +56,7 @@ class NonlinearKind(Kind):
                 f"Give {len(self.start)}, or null.",
             )
 
-    def bare(self, limits: Limits, rng: np.random.Generator) -> System:
+    def bare(self, limits: Limits, seed: int) -> System:
         A, B, terms = self.equations()
         x0 = np.array(self.start) if self.x0 is None else self.x0
         return System(A, B, x0, equations=polynomial(A, B, terms))

@@ -32,13 +32,13 @@ class Kind:
     u_op: np.ndarray | str | None = option(_point, None)
     y_op: np.ndarray | None = option(vector, None)
 
-    def bare(self, limits: Limits, rng: np.random.Generator) -> System:
+    def bare(self, limits: Limits, seed: int) -> System:
         """Return the dynamics and the start."""
         raise NotImplementedError
 
-    def complete(self, limits: Limits, rng: np.random.Generator) -> System:
+    def complete(self, limits: Limits, seed: int) -> System:
         """Return the whole system."""
-        system = self.bare(limits, rng)
+        system = self.bare(limits, seed)
         (C, D), d = self._outputs(system.A, system.B), len(system.A)
         q, s, p = self.process_noise, self.sensor_noise, d if C is None else len(C)
         return replace(

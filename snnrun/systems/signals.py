@@ -197,7 +197,8 @@ def _oscillators(omegas: np.ndarray, phases: np.ndarray, k: float, H: np.ndarray
 
 @shared
 def _turning(omegas: np.ndarray, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    G = np.kron(np.diag(omegas), [[0.0, -1.0], [1.0, 0.0]])
+    G, cosines = np.zeros((2 * len(omegas),) * 2), np.arange(0, 2 * len(omegas), 2)
+    G[cosines, cosines + 1], G[cosines + 1, cosines] = -omegas, omegas
     return G, np.column_stack([np.cos(phases), np.sin(phases)]).reshape(1, -1)
 
 

@@ -38,7 +38,7 @@ class Typed(Kind):
     params: dict[str, float] | None = option(_parameters, None)
     x0: np.ndarray | None = option(vector, None)
 
-    def bare(self, limits: Limits, rng: np.random.Generator) -> System:
+    def bare(self, limits: Limits, seed: int) -> System:
         """Equations that turn out to be linear give a linear system, with all that it can do."""
         d = len(self.states)
         x0 = np.zeros(d) if self.x0 is None else self.x0

@@ -414,7 +414,7 @@ def test_a_terminals_colours_are_passed_over(read):
 @pytest.mark.parametrize("content", [",0\n,-3\n", "0,\n-3,\n"])
 def test_an_empty_column_does_not_make_a_row_a_heading(read, content):
     with pytest.raises(InputError, match=r"is 2×1\. Give a square matrix"):
-        read_system({"A": read(content)}, Limits(), None)
+        read_system({"A": read(content)}, Limits(), 0)
 
 
 def test_a_numbered_heading_over_an_empty_first_column_is_refused(read):

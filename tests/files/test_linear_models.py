@@ -70,7 +70,7 @@ def saved(tmp_path):
 def read(path, variable="", **keys):
     with notes.taken() as noted:
         section = {"file": read_model(path, variable, Limits()), **keys}
-        return read_system(section, Limits(), None), noted
+        return read_system(section, Limits(), 0), noted
 
 
 def response(made, s):

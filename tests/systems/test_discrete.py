@@ -20,7 +20,7 @@ FIR = ("system.num=[0.25,0.25,0.25,0.25]", "system.den=[1,0,0,0]", "system.sampl
 
 
 def system(**keys):
-    return read_system(keys, Limits(), np.random.default_rng(0))
+    return read_system(keys, Limits(), 0)
 
 
 @pytest.fixture

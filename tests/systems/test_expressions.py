@@ -132,7 +132,7 @@ def test_refusals_name_the_place(text, said):
 
 
 def typed(**keys):
-    return read_system({"kind": "equations", "states": ["x", "y"]} | keys, Limits(), None)
+    return read_system({"kind": "equations", "states": ["x", "y"]} | keys, Limits(), 0)
 
 
 def test_linear_equations_are_a_linear_system():

@@ -15,7 +15,7 @@ STEP = ("drive=steps", "drive.times=[0]", "drive.values=[1]")
 
 
 def system(**keys):
-    return read_system(keys, Limits(), np.random.default_rng(0))
+    return read_system(keys, Limits(), 0)
 
 
 def response(made, s):

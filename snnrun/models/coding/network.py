@@ -9,7 +9,7 @@ import numpy as np
 from snnrun.checking.sharing import shared
 from snnrun.config.streams import random_stream
 from snnrun.design.automatic import PREDICTIONS, Design
-from snnrun.design.basis import isolated, shared_basis
+from snnrun.design.basis import is_diagonal, isolated, shared_basis
 from snnrun.design.linear_reference import linear_reference
 from snnrun.design.timing import busy_rate, step_of, suited_pace
 from snnrun.errors import InputError
@@ -237,6 +237,8 @@ def junctions(L: np.ndarray, tau: float) -> dict[str, float]:
 
     Each link between two axes takes four, and an axis with any link joins its own pair too.
     """
+    if is_diagonal(L):
+        return {"gap_junctions": 0}
     present = np.abs(L + np.eye(len(L)) / tau) > _ROUNDING * np.abs(L).max()
     own = present.diagonal()
     return {"gap_junctions": int(4 * (present.sum() - own.sum()) + 2 * (own & ~isolated(L)).sum())}
