@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar, cast
+from typing import Protocol, Self, TypeVar, cast
 
 import numpy as np
 
@@ -87,6 +87,10 @@ class Blueprint:
     def suited_step(self, spec: Spec) -> float:
         """Return the step for ``sim.dt=auto``."""
         raise InputError("sim.dt", f"cannot be auto for model={spec.model}. Give a number.")
+
+    def at_its_step(self, spec: Spec) -> Self | None:
+        """Return the network for a `spec` with that step, if choosing it has done the work."""
+        return None
 
     @property
     def predicted(self) -> dict[str, float]:

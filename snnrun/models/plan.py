@@ -33,16 +33,20 @@ Chosen = dict[str, float | str]
 
 @dataclass(frozen=True)
 class Plan:
-    """One checked simulation, with the numbers that were `chosen` for its open keys."""
+    """One checked simulation, with the numbers that were `chosen` for its open keys.
+
+    Its network may be `ready` from choosing the step.
+    """
 
     spec: Spec
     model: Model
     chosen: Chosen
+    ready: Blueprint | None = None
 
     @functools.cached_property
     def network(self) -> Blueprint:
         """The network."""
-        return self.model.build(self.spec)
+        return self.ready or self.model.build(self.spec)
 
     def forecast(self) -> list[str]:
         """Return what can be said of the run before it starts."""
@@ -103,7 +107,7 @@ def plan(config: Mapping[str, Any]) -> Plan:
         if isinstance(draft, LinearNetwork) and draft.provisional and draft.firing.private:
             # Under noise or delay, the trials may call for far smaller spikes than the draft's.
             spec = with_sim(**own, dt=min(spec.sim.dt, model.build(spec).suited_step(spec)))
-        chosen["sim.dt"] = spec.sim.dt
+        return Plan(spec, model, chosen | {"sim.dt": spec.sim.dt}, draft.at_its_step(spec))
     return Plan(spec, model, chosen)
 
 

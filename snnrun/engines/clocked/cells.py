@@ -1,4 +1,4 @@
-"""Spike-coding neurons with weights of low rank, under every stress. A step costs O(Nd)."""
+"""Spike-coding neurons with weights of low rank. A step costs O(Nd)."""
 
 from typing import Any, NamedTuple
 
@@ -16,8 +16,35 @@ from snnrun.engines.lowrank.tiles import tile_times
 from snnrun.engines.lowrank.voltages import absorb, fade, fade_history, voltages
 
 
+class ReliableCells(NamedTuple):
+    """`LowRankCells` without noise, delay or lost spikes, whose loop compiles sooner."""
+
+    fixed: Settings
+    wiring: Wiring
+    schedule: Schedule
+    state: State
+    fading: tuple[float, float, float, float]
+
+    def charge(self, clock: Any, tape: Tape) -> bool:
+        """Let the costs decay, and meet what is due."""
+        fixed, wiring, state = self.fixed, self.wiring, self.state
+        fade(fixed, clock, state, self.fading)
+        if next_event(fixed, clock, self.schedule, tape) <= clock.step:
+            meet_events(fixed, clock, wiring, self.schedule, state, tape, None)
+            return True
+        return _above_threshold(fixed, clock, wiring, state) != 0
+
+    def discharge(self, clock: Any, neuron: int) -> None:
+        """Fire one neuron."""
+        fire(self.fixed, clock, self.wiring, self.state, None, neuron)
+
+    def observe(self, clock: Any, tape: Tape) -> None:
+        """Record the voltages."""
+        record_voltages(self.fixed, clock, self.wiring, self.state, tape)
+
+
 class LowRankCells(NamedTuple):
-    """The neurons of `wiring`.
+    """The neurons of `wiring`, under any perturbation.
 
     Attributes
     ----------
@@ -55,10 +82,7 @@ class LowRankCells(NamedTuple):
                     kick = load(self.normals.values, first + tile) * self.noise
                     store(state.private, tile, load(state.private, tile) + kick)
                 absorb(fixed, wiring, state.private, state.y, SEEN, state.work)
-            excited = 0
-            for tile in range(len(state.thresholds) // WIDTH):
-                V = voltages(fixed, clock, wiring, state, tile)
-                excited |= above(V, load(state.thresholds, tile))
+            excited = _above_threshold(fixed, clock, wiring, state)
         if next_event(fixed, clock, self.schedule, tape) <= clock.step:
             meet_events(fixed, clock, wiring, self.schedule, state, tape, self.synapses)
             return True
@@ -73,6 +97,14 @@ class LowRankCells(NamedTuple):
         if self.evenly:
             absorb(self.fixed, self.wiring, self.state.private, self.state.y, SEEN, self.state.work)
         record_voltages(self.fixed, clock, self.wiring, self.state, tape)
+
+
+@part()
+def _above_threshold(fixed: Settings, clock: Any, wiring: Wiring, state: State) -> int:
+    excited = 0
+    for tile in range(len(state.thresholds) // WIDTH):
+        excited |= above(voltages(fixed, clock, wiring, state, tile), load(state.thresholds, tile))
+    return excited
 
 
 @part()

@@ -8,19 +8,19 @@ from snnrun.checking.limits import Limits
 from snnrun.config.sim import Sim
 from snnrun.config.streams import random_stream
 from snnrun.engines.clocked import loop
-from snnrun.engines.clocked.cells import LowRankCells
+from snnrun.engines.clocked.cells import LowRankCells, ReliableCells
 from snnrun.engines.clocked.embedding import Embedding, make_plant_signals
 from snnrun.engines.clocked.noise import make_normals
 from snnrun.engines.clocked.plants import LowRankPlant, RungeKutta
-from snnrun.engines.clocked.rules import make_rule
+from snnrun.engines.clocked.rules import Greedy, make_rule
 from snnrun.engines.clocked.screen import make_screen
 from snnrun.engines.lowrank import assembly, diagnosis
 from snnrun.engines.lowrank.driving import effort_for, flush, keep_going, new_clock
 from snnrun.engines.lowrank.ladder import Ladder, build_ladder
-from snnrun.engines.lowrank.modes import split_modes
+from snnrun.engines.lowrank.modes import Modes, split_modes
 from snnrun.engines.lowrank.results import results_of, totals_of
 from snnrun.engines.lowrank.sampling import plan_sampling
-from snnrun.engines.lowrank.state import BURST, FAULT, Pace, Tape
+from snnrun.engines.lowrank.state import BURST, FAULT, Pace, Tape, Wiring
 from snnrun.engines.lowrank.voltages import fading_over
 from snnrun.errors import RunError
 from snnrun.models.coding.network import LinearNetwork
@@ -53,19 +53,7 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         network, modes, sim, limits, leap=False, effort=effort_for(40 + work)
     )
     plant = LowRankPlant(fixed, flow, weights, schedule, state, signals)
-    lengths, evenly = network.gain * np.linalg.norm(network.D, axis=0), _leaks_evenly(network)
-    cells = LowRankCells(
-        fixed=fixed,
-        wiring=wiring,
-        schedule=schedule,
-        state=state,
-        synapses=random_stream(network.seed, "synapses"),
-        normals=make_normals(fixed.N if network.firing.noise else 0, sim.generator, network.seed),
-        screen=make_screen(lengths if evenly else lengths[:0], wiring.thresholds, d),
-        fading=fading_over(fixed, 1),
-        noise=network.firing.noise * (sim.dt / network.tau) ** 0.5,
-        evenly=evenly,
-    )
+    cells, rule = _cells_and_rule(network, modes, sim, plant, wiring)
     pace, clocks = Pace(fixed.steps, fixed.spikes_per_step, fixed.effort), new_clock()
 
     def look_after(status: int) -> bool:
@@ -78,7 +66,7 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         flush(state.y, state.penalties, state.private, state.slow)
         return False
 
-    parts = plant, cells, make_rule(network, modes), None, schedule.sample_steps
+    parts = plant, cells, rule, None, schedule.sample_steps
     ran = keep_going(loop.run, pace, clocks, parts, tape, look_after, limits, monitor)
     arrays, probes = results_of(network, sim, ran.tape)
     totals = totals_of(sim, clocks[0], ran.tape)
@@ -97,6 +85,29 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
         seconds=ran.looping,
         setup_seconds=time.perf_counter() - started - ran.compiling - ran.looping,
     )
+
+
+def _cells_and_rule(
+    network: LinearNetwork, modes: Modes, sim: Sim, plant: LowRankPlant, wiring: Wiring
+) -> tuple[loop.Cells, loop.SpikeRule]:
+    fixed, firing = plant.fixed, network.firing
+    if not (fixed.private or fixed.together) and network.shares is None:
+        cells = ReliableCells(fixed, wiring, plant.schedule, plant.state, fading_over(fixed, 1))
+        return cells, Greedy()
+    lengths, evenly = network.gain * np.linalg.norm(network.D, axis=0), _leaks_evenly(network)
+    perturbed = LowRankCells(
+        fixed=fixed,
+        wiring=wiring,
+        schedule=plant.schedule,
+        state=plant.state,
+        synapses=random_stream(network.seed, "synapses"),
+        normals=make_normals(fixed.N if firing.noise else 0, sim.generator, network.seed),
+        screen=make_screen(lengths if evenly else lengths[:0], wiring.thresholds, fixed.d),
+        fading=fading_over(fixed, 1),
+        noise=firing.noise * (sim.dt / network.tau) ** 0.5,
+        evenly=evenly,
+    )
+    return perturbed, make_rule(network, modes)
 
 
 def _end_early(clock: np.void, tape: Tape) -> None:

@@ -5,13 +5,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snnrun.config.streams import random_stream
-from snnrun.engines.clocked.cells import LowRankCells
+from snnrun.engines.clocked.cells import LowRankCells, ReliableCells
 from snnrun.engines.clocked.screen import keep_valid
 from snnrun.engines.lanes import WIDTH, load, total, zeros
 from snnrun.engines.lowrank.modes import READOUT, Modes
 from snnrun.engines.lowrank.spikes import next_above
 from snnrun.engines.lowrank.tiles import Tiles, aligned, from_dense, multiply
 from snnrun.models.coding.network import LinearNetwork
+
+
+class Greedy(NamedTuple):
+    """`AtThreshold` for `ReliableCells`, which compiles only the usual rule."""
+
+    together: None = None
+
+    def opens(self, clock: Any, cells: ReliableCells, excited: bool) -> bool:
+        """Only a voltage above threshold can bring a spike."""
+        return excited
+
+    def choose(self, clock: Any, cells: ReliableCells) -> int:
+        """Return the next neuron, or -1."""
+        return next_above(cells.fixed, clock, cells.wiring, cells.state, self.together, None)
 
 
 class AtThreshold(NamedTuple):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import functools
 import math
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from snnrun.chip.hardware import Hardware
+from snnrun.config.sim import Sim
 from snnrun.design.decoders import Goal
 from snnrun.design.timing import rounded_up, step_of
 from snnrun.errors import InputError
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 # The most ticks that ``sim.dt=auto`` takes, and the most numbers that it has a run keep.
 _MOST_TICKS, _MOST_VALUES = 1e6, 2e7
+# A sweep holds the searches of its first points, each of so many ticks times states and inputs.
+_MOST_KEPT = 3e5
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class ChipNetwork(Blueprint):
     goal: Goal
     hardware: Hardware
     refuses: bool
+    _kept: dict[Sim, Search] = field(default_factory=dict, repr=False, compare=False)
 
     @functools.cached_property
     def bench(self) -> Bench:
@@ -107,8 +111,10 @@ class ChipNetwork(Blueprint):
 
         T, system = spec.sim.T, spec.system
         own = system.discrete.step if system.discrete else None
-        if own and (not system.has_continuous_form or self._search_at(own).met):
+        if own and not system.has_continuous_form:
             return own
+        if own and (search := self._search_at(own)).met:
+            return self._tick_of(search)
         changes = spec.designed_for.problem.drive.times
 
         def search_at(ticks: float) -> Search:
@@ -116,11 +122,21 @@ class ChipNetwork(Blueprint):
             return self._search_at(tick)
 
         most = min(_MOST_TICKS, _MOST_VALUES / (len(spec.problem.system.A) + len(system.A)))
-        return with_suited_tick(search_at, most).bench.tick
+        return self._tick_of(with_suited_tick(search_at, most))
+
+    def _tick_of(self, search: Search) -> float:
+        """Return the tick of the search that the run will use, and keep that if it is small."""
+        bench = search.bench
+        if bench.ticks * sum(self.spec.problem.system.B.shape) <= _MOST_KEPT:
+            self._kept[replace(self.spec.sim, dt=bench.tick)] = search
+        return bench.tick
+
+    def at_its_step(self, spec: Spec) -> Self:
+        return replace(self, spec=spec)
 
     @functools.cached_property
     def _search(self) -> Search:
-        return self._search_at(self.spec.sim.dt)
+        return self._kept.get(self.spec.sim) or self._search_at(self.spec.sim.dt)
 
     def _search_at(self, tick: float) -> Search:
         from snnrun.chip.search import Search
