@@ -10,11 +10,16 @@ _IMPORTS = "import numpy, scipy.linalg, numba, hydra, matplotlib.pyplot"
 _MOTOR = "system.file=docs/motor.mat"
 _STEPS = "drive=steps drive.times=[0.1,0.5] drive.values=[1,-0.5] sim.T=1"
 _NOISES = "system.sensor_noise=1e-8 system.process_noise=[0,1,0]"
+_SERVO = (
+    f"{_MOTOR} task=servo task.Q=[100,0,0] task.Qi=1e4 task.u_max=6 task.load=-0.5 {_NOISES} "
+    "drive=steps drive.times=[0,0.3,0.6] drive.values=[1,-0.5,0.5] sim.T=1 decoder.nrmse=0.005"
+)
 # Each command, and the most that it may take over the imports.
 _WARM = {
     "the motor": (_MOTOR, 2.5),
     "`make run`'s sweep": ("model=selfcoupled sweep=drive_k", 2),
-    "the motor, `task=servo`": (f"{_MOTOR} task=servo task.noise=false", 2.5),
+    "the tutorial's servo": (_SERVO, 2.5),
+    "the same on a chip": (f"{_SERVO} model=chip", 0),
     "the motor, `task=control`": (
         f"{_MOTOR} task=control task.Q=[100,0,0] {_STEPS} {_NOISES}",
         2.5,

@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 
 import snnrun
+from snnrun.chip import search
 from snnrun.models import plan, registry
 from snnrun.runs import journal
+from snnrun.runs.compare import differences
 
 ROOT = Path(__file__).parent.parent
 MOTOR, AUTO = f"system.file={ROOT / 'docs/motor.mat'}", ("decoder=auto", "sim.dt=auto")
@@ -36,6 +38,23 @@ def test_a_run_reads_its_spec_once_and_builds_at_most_twice(launch, monkeypatch,
         monkeypatch.setattr(owner, name, lambda *a, f=real, n=name: calls.append(n) or f(*a))
     assert launch(*keys).status == 0
     assert (calls.count("read_spec"), calls.count("draft")) == (1, 1 + (keys != ("sim=short",)))
+
+
+def test_a_chip_is_searched_for_once_and_is_that_of_its_tick(launch, monkeypatch):
+    ticks, real = [], search.candidates
+    monkeypatch.setattr(search, "candidates", lambda b, *a: ticks.append(b.tick) or real(b, *a))
+    chosen = launch(MOTOR, "model=chip").run
+    tick = chosen.config["sim"]["dt"]
+    assert ticks.count(tick) == 1
+    assert differences(chosen, launch(MOTOR, "model=chip", f"sim.dt={tick!r}").run) == []
+
+
+def test_long_trials_are_announced(launch):
+    noisy = ("system.A=[[-1]]", "system.B=[1]", "system.x0=[1]", "drive=constant", "decoder=auto")
+    noisy += ("model.nu=auto", "model.noise=0.01", "sim.T=10")
+    assert "trial runs" not in launch(*noisy, "sim.dt=1e-3").err
+    sweep = "sweep.axes=[{key:seed,values:[0,1]}]"
+    assert launch(*noisy, "sim.dt=1e-5", sweep).err.count("trial runs of 1,000,000 steps") == 1
 
 
 def test_a_diverging_point_fails_alone(launch):

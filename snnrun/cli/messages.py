@@ -39,8 +39,13 @@ def error(cause: BaseException | str) -> None:
 
 
 class _Handler(logging.Handler):
+    _last = ""
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        # Each point of a sweep may give the same notice.
+        if (message := record.getMessage()) != self._last:
+            say(message)
+        self._last = message
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Size the spikes by running the network, where a design can only guess what they will do."""
 
+import logging
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +19,8 @@ _AIM, _LOW, _HIGH = 0.92, 0.85, 0.97
 _TRIES = 8
 # Past this error, the spikes are as large as what they code.
 _COARSEST = 0.4
+# Trials of so many steps take seconds in all.
+_LONG = 1_000_000
 
 
 def achieved(goal: Goal, metrics: Metrics) -> float:
@@ -68,6 +71,9 @@ def calibrated(spec: Spec, build: Callable[[Spec], LinearNetwork]) -> LinearNetw
     exact = not (draft.needs_every_step or draft.firing.private)
     if exact and (dt := draft.suited_step(planned)) > planned.sim.dt:
         planned = replace(planned, sim=replace(planned.sim, dt=dt))
+
+    if (steps := planned.sim.steps) >= _LONG:
+        logging.getLogger("snnrun").info(f"Sizing the spikes by trial runs of {steps:,} steps.")
 
     def asking(spec: Spec, value: float) -> Spec:
         changed = replace(goal, rate=value) if goal.rate else replace(goal, nrmse=value)
