@@ -1,6 +1,7 @@
 """Round the candidates, run their integers, and keep what those runs show to meet the goal."""
 
 import functools
+import logging
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -25,6 +26,8 @@ _OVERLOAD = 1.1
 _STEPS = (0.95, 0.95, 0.9, 0.9, 0.9, 0.8, 0.8, 0.8, 0.7, 0.7, 0.7, 0.5, 0.5, 0.5)
 # Multiplications to spend on one search, past which fewer candidates are rounded.
 _EFFORT = 2e9
+# With so many in one run, a search takes seconds.
+_SLOW = 1e7
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,8 @@ class Search:
 
     def __init__(self, bench: Bench, hardware: Hardware, goal: float) -> None:
         self.bench, self.hardware, self.goal = bench, hardware, goal
+        if bench.ticks * ((d := len(bench.system.A)) ** 2 + bench.work) > _SLOW:
+            logging.getLogger("snnrun").info(f"Searching for a chip of {d} states by trial runs.")
         self._whole = exact(bench, bench.system)
         self.floor = self._whole.error
 

@@ -127,3 +127,11 @@ def test_a_delay_line_is_designed_on_enough_samples_and_is_no_plant(launch):
     assert launch(*keys).run.summary["ticks"] == 2000
     assert "continuous form" in launch(*keys, "task=servo").err
     assert "own step of 0.1" in launch(*keys, "sim.dt=0.01").err
+
+
+def test_a_long_search_is_announced_once(launch):
+    lag = ("model=chip", "system.A=[[-1]]", "system.B=[1]", "drive=sines", "sim.T=5")
+    assert "Searching" not in launch(*lag).err
+    many = ("system=random", "system.symmetric=true", "system.d=32", "drive=sines", "sim.T=1")
+    said = launch("model=chip", *many, "sim.dt=1e-4", "decoder.nrmse=0.3", "model.unmet=warn").err
+    assert said.count("Searching for a chip of 32 states") == 1

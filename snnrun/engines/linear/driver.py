@@ -34,10 +34,9 @@ def simulate(network: LinearNetwork, sim: Sim, limits: Limits, monitor: Monitor)
     """Simulate a linear network for `sim.steps` steps."""
     started, clocks = time.perf_counter(), new_clock()
     tape = make_tape(network, sim, limits, lead_of(network) + 3 * len(network.A))
-    inside = thinning.regrouped(network)
     run = _run_compact if registers.fits(network) else _run_general
-    leap, ran = run(inside, sim, limits, clocks, tape, monitor)
-    arrays, probes = results_of(inside, sim, ran.tape)
+    leap, ran = run(network, sim, limits, clocks, tape, monitor)
+    arrays, probes = results_of(network, sim, ran.tape)
     return Recording(
         engine="leap" if leap else "step",
         arrays=arrays,
@@ -81,7 +80,7 @@ def _run_general(
     monitor: Monitor,
 ) -> tuple[bool, Ran]:
     modes = split_modes(network)
-    if thinned := thinning.sees_its_error(network):
+    if thinned := thinning.sees_its_error(network, sim.T):
         modes = thinning.without_error(modes)
     leap = leaps(network, modes, sim, limits)
     ladder = build_ladder(modes, sim.dt, sim.steps if leap else 0)

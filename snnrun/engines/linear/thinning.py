@@ -1,51 +1,41 @@
-"""Spare a large network the products that add nothing. It is these that a spike costs."""
+"""Spare a large network the products that move its error twice. It is these that a spike costs."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from snnrun.engines.lowrank.modes import ERROR, SEEN, Modes, closure
+from snnrun.engines.lowrank.modes import ERROR, SEEN, Modes
 from snnrun.models.coding.network import LinearNetwork
 
 # Up to here a step takes a few tiles whatever they hold.
 _MOST_PLAIN = 16
+# `rerun`'s tolerance. The estimate that is held to it has been at least ten times too large.
+_MOST_APART = 1e-9
 
 
-def regrouped(network: LinearNetwork) -> LinearNetwork:
-    """Return the same network, with the dimensions that A joins next to each other.
+def sees_its_error(network: LinearNetwork, T: float) -> bool:
+    """Say whether a large design's w is its e, so nearly that no result can tell them apart.
 
-    A tile multiplies every column that one of its eight rows needs, so they should need the same.
+    With L = A they obey one equation, but round apart: by the precision, times A's condition
+    (Skeel's, at the run's slowest frequency), times the target's size over the error's.
     """
-    A, L, T = network.A, network.L, network.basis
-    if len(A) <= _MOST_PLAIN or network.kappa is not None:
-        return network
-    links = (A != 0) | (L != 0)
-    if np.count_nonzero(links) <= len(A) or links.all():
-        return network
-    order = np.argsort(closure(links | links.T).argmax(axis=1), kind="stable")
-    block, P = np.ix_(order, order), np.eye(len(A))[order]
-    return replace(
-        network,
-        A=A[block],
-        L=L[block],
-        D=network.D[order],
-        x0=network.x0[order],
-        input=network.input.mixed(P),
-        basis=P.T if T is None else T[:, order],
-    )
-
-
-def sees_its_error(network: LinearNetwork) -> bool:
-    """Say whether w is e throughout, in a network so large that it should move only one."""
+    A, made = network.A, network.design
     plain = network.kappa is None and not network.firing.private
-    return len(network.A) > _MOST_PLAIN and plain and np.array_equal(network.A, network.L)
+    if not (made and plain and len(A) > _MOST_PLAIN and np.array_equal(A, network.L)):
+        return False
+    try:
+        resolvent = np.linalg.inv(A - np.eye(len(A)) / T)
+    except np.linalg.LinAlgError:
+        return False
+    condition = (np.abs(resolvent) @ np.abs(A).sum(axis=1)).max()
+    return bool(np.finfo(float).eps * condition < _MOST_APART * made.nrmse)
 
 
 def without_error(modes: Modes) -> Modes:
-    """Return the modes in which w stands for e. The place of e in y then holds nothing of use."""
-    w, e = modes.part(SEEN), modes.part(ERROR)
-    weights = np.zeros_like(modes.weights)
-    weights[:, w, w] = modes.weights[:, e, e]
-    M, weights = (np.delete(np.delete(X, e, 1), e, 2) for X in (modes.M, weights))
-    members, owned = (np.delete(X, e, 1) for X in (modes.members, modes.owned))
-    return replace(modes, M=M, weights=weights, members=members, owned=owned)
+    """Return the modes in which w stands for e. The place of e in y then holds nothing of use.
+
+    M stays whole, so that w moves by the very same numbers and no spike can fall differently.
+    """
+    members, owned, e = modes.members.copy(), modes.owned.copy(), modes.part(ERROR)
+    members[:, e], owned[:, e] = members[:, modes.part(SEEN)], False
+    return replace(modes, members=members, owned=owned)

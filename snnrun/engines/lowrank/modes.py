@@ -63,20 +63,15 @@ class Modes:
 
     def reach(self) -> np.ndarray:
         """Return which states of a block can ever affect which, of shape (s, s)."""
-        return closure(np.count_nonzero(self.M, axis=0) > 0)
+        reach = self.M.any(axis=0) | np.eye(self.M.shape[1], dtype=bool)
+        while not np.array_equal(reach, wider := reach.astype(np.float32) @ reach > 0):
+            reach = wider
+        return reach
 
     def tiles(self, blocks: np.ndarray, wanted: np.ndarray, height: int) -> Tiles:
         """Assemble matrices from their `blocks` (matrices, K, s, s), using the `wanted` entries."""
         k, i, j = np.nonzero(np.broadcast_to(wanted, self.M.shape))
         return from_entries(self.members[k, i], self.members[k, j], blocks[:, k, i, j], height)
-
-
-def closure(links: np.ndarray) -> np.ndarray:
-    """Return which states a chain of `links` joins, each to itself included."""
-    reach = links | np.eye(len(links), dtype=bool)
-    while not np.array_equal(reach, wider := reach.astype(np.float32) @ reach > 0):
-        reach = wider
-    return reach
 
 
 def split_modes(network: LinearNetwork, *, whole: bool = False) -> Modes:

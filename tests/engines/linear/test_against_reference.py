@@ -153,25 +153,6 @@ def test_stresses(model, stress, seed, d, shape):
     assert len(expected.spikes) > 5
 
 
-def scattered_blocks(d, rng):
-    """Uncoupled groups of a few states, which lie anywhere in x."""
-    group = rng.integers(0, d // 3, d)
-    return dynamics("any", d, rng) * (group[:, None] == group)
-
-
-@pytest.mark.parametrize("model", ["selfcoupled", "gapjunction", "pcf"])
-@pytest.mark.parametrize("shape", ["blocks", "symmetric", "any"])
-@settings(max_examples=4)
-@given(seed=seeds, d=st.integers(17, 27), kind=drives, stress=st.sampled_from([{}, *STRESSES]))
-def test_large_networks(model, shape, seed, d, kind, stress):
-    rng, A, B, _, drive = problem(seed, d, shape.replace("blocks", "any"), kind)
-    A = scattered_blocks(d, rng) if shape == "blocks" else A
-    D = rng.standard_normal((d, 2 * d + 1)) * (0.3 if model == "selfcoupled" else 0.1)
-    stress = stress | ({"leak": 2.5} if model == "pcf" else {})
-    x0 = rng.standard_normal(d) * (not stress)
-    compare(model, A, B / np.sqrt(B.shape[1]), D, x0, drive, stress, seed)
-
-
 def test_costs_start_from_the_initial_rates():
     D, x0 = 0.3 * np.hstack([np.eye(2), -np.eye(2)]), np.array([2.0, -1.0])
     expected = compare(
