@@ -14,6 +14,10 @@ from snnrun.models.family import Monitor
 from snnrun.models.plan import Plan, plan
 from snnrun.models.scoring import score
 
+# glibc hands freed memory back to the system, from which each point would fetch it again page by
+# page. It keeps blocks up to the largest size that it has seen freed, so let it see this one.
+np.empty(16 << 20, np.uint8)
+
 
 @dataclass(frozen=True)
 class Result:
