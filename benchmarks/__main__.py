@@ -7,7 +7,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, economy, exported, growth, versus, waiting
+from benchmarks import accuracy, earlier, economy, exported, growth, versus, waiting
 from benchmarks.measure import ROOT, Bench
 
 _PARTS = (*versus.CASES, "growth", "start_up", "wait", "stiff", "accuracy", "economy", "exported")
@@ -20,6 +20,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--plot", type=Path, default=ROOT / "outputs/accuracy.png")
     parser.add_argument("--quick", action="store_true", help="only check that snnrun's side runs")
+    parser.add_argument("--against", metavar="COMMIT", help="time the cases beside that commit's")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(_PARTS):
         parser.error(f"{min(unknown)} is not a part. Choose from {', '.join(_PARTS)}.")
@@ -35,6 +36,8 @@ def main() -> None:
             return versus.check_our_side(bench, cases)
         print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.")
         print(f"Timings are medians of {bench.repeats} rounds, with their range.")
+        if options.against:
+            return _require_agreement(earlier.run(bench, options.against, cases))
         disagreements = versus.run(bench, cases) if cases else []
         if "growth" in parts:
             growth.run(bench)
@@ -50,10 +53,14 @@ def main() -> None:
             economy.run(bench, options.plot.with_name("economy.png"))
         if "exported" in parts:
             disagreements += exported.run(bench)
-    if disagreements:
-        raise SystemExit("The answers disagree:\n" + "\n".join(disagreements))
+    _require_agreement(disagreements)
     if cases:
         print("\nsnnrun's answers agree with its peers'.")
+
+
+def _require_agreement(disagreements: list[str]) -> None:
+    if disagreements:
+        raise SystemExit("The answers disagree:\n" + "\n".join(disagreements))
 
 
 main()

@@ -13,7 +13,7 @@ from benchmarks.versus import FIGURE_1
 _PCF = "model=pcf decoder.scale=0.1 sim=standard decoder.N="
 _MODES = "system=random system.symmetric=true drive=sines decoder=axes sim=short sim.samples=11"
 _EQUAL = f"{FIGURE_1} sim.engine=step sweep.axes=[{{name:copy,linspace:[1,32,32]}}] sweep.workers="
-_SHORT = "sim=short sweep.axes=[{{key:drive.k,linspace:[1,10,{}]}}]"
+SHORT = "sim=short sweep.axes=[{{key:drive.k,linspace:[1,10,{}]}}]"
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,15 @@ PAIRS = (
     ),
     Pair(
         "whole process: 3,000 short points over one",
-        _SHORT.format(3000),
+        SHORT.format(3000),
         "sim=short",
         _whole,
         most=4,
     ),
     Pair(
         "whole process, 30,000 short points: one worker over two",
-        f"{_SHORT.format(30_000)} sweep.workers=1",
-        f"{_SHORT.format(30_000)} sweep.workers=2",
+        f"{SHORT.format(30_000)} sweep.workers=1",
+        f"{SHORT.format(30_000)} sweep.workers=2",
         _whole,
         least=1.7,
     ),
@@ -127,7 +127,7 @@ def run(bench: Bench) -> None:
         _print(pair, *bench.ours_in_turns(pair.first, pair.second))
 
 
-def _oscillators(bench: Bench, fastest: float) -> str:
+def oscillators(bench: Bench, fastest: float) -> str:
     """Write 60 modes with 1% to 4% of damping, and return the overrides that design their network.
 
     A mode's two states lie as far apart as they can, as in SLICOT's CD player.
@@ -145,7 +145,7 @@ def stiff(bench: Bench) -> None:
     """Print what a spike costs in a lightly damped system, as it gets stiffer."""
     print_head("Stiff systems", "fastest mode (rad/s)", "spikes", "steps", "loop", "for a spike")
     speeds = (400, 4000, 40_000)
-    sides = bench.ours_in_turns(*(_oscillators(bench, fastest) for fastest in speeds))
+    sides = bench.ours_in_turns(*(oscillators(bench, fastest) for fastest in speeds))
     for fastest, timings in zip(speeds, sides, strict=True):
         run, loops = timings[0].answer, [timing.loop for timing in timings]
         spikes, steps = run.summary["n_spikes"], run.config["sim"]["T"] / run.config["sim"]["dt"]
