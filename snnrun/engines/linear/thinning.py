@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import expm
 
 from snnrun.engines.lowrank.modes import ERROR, SEEN, Modes
 from snnrun.models.coding.network import LinearNetwork
@@ -17,7 +18,8 @@ def sees_its_error(network: LinearNetwork, T: float) -> bool:
     """Say whether a large design's w is its e, so nearly that no result can tell them apart.
 
     With L = A they obey one equation, but round apart: by the precision, times A's condition
-    (Skeel's, at the run's slowest frequency), times the target's size over the error's.
+    (Skeel's, at the run's slowest frequency), times the target's size over the error's. A mode
+    that grows magnifies that, even one that the drive does not reach.
     """
     A, made = network.A, network.design
     plain = network.kappa is None and not network.firing.private
@@ -28,7 +30,8 @@ def sees_its_error(network: LinearNetwork, T: float) -> bool:
     except np.linalg.LinAlgError:
         return False
     condition = (np.abs(resolvent) @ np.abs(A).sum(axis=1)).max()
-    return bool(np.finfo(float).eps * condition < _MOST_APART * made.nrmse)
+    growth = np.abs(expm(A * T)).sum(axis=1).max(initial=1)
+    return bool(np.finfo(float).eps * condition * growth < _MOST_APART * made.nrmse)
 
 
 def without_error(modes: Modes) -> Modes:

@@ -63,3 +63,9 @@ def test_a_beam_keeps_both_copies_where_they_would_round_apart(fastest, thinned)
     )
     assert is_thinned(network) == thinned
     beside_two_copies(network)
+
+
+def test_an_unstable_mode_that_nothing_drives_keeps_both_copies():
+    A = 10 * (np.eye(20, k=1) + np.eye(20, k=-1)) - 19.5 * np.eye(20)
+    B = np.eye(20)[0] - np.eye(20)[-1]
+    beside_two_copies(snnrun.build(A, B, "auto", model="gapjunction", T=100))
