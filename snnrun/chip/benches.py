@@ -100,6 +100,14 @@ class Bench:
         """About the multiplications of a tick, beside the network's own."""
         return 40 + 4 * len(self.loss)
 
+    def effort(self, axes: int) -> int:
+        """Return about the multiplications of one run of a network with so many `axes`."""
+        return self.ticks * (axes**2 + self.work)
+
+    def late_peaks(self, residual: np.ndarray) -> np.ndarray:
+        """Return each output's largest error in the last quarter of the run."""
+        return np.abs(residual[:, -self.ticks // 4 :]).max(axis=1)
+
     def run(self, core: Core, whole: bool = False) -> BenchRun:
         """Run a network, keeping its spike counts or its `whole` state."""
         raise NotImplementedError
@@ -192,6 +200,6 @@ class ClosedLoop(Bench):
     def _size(self, residual: np.ndarray, strict: bool) -> float:
         late = residual[:, math.ceil(0.9 * self.ticks) - 1 :].mean(axis=1)
         sizes = np.sqrt(self.shares @ rms(residual) ** 2), strict * self.settling * np.abs(late)
-        peaks = np.abs(residual[:, -self.ticks // 4 :]).max(axis=1)
+        peaks = self.late_peaks(residual)
         ripple = strict * self.rests * np.sqrt(self.shares[1] @ peaks**2) / RIPPLE
         return float(np.max([*np.concatenate(sizes), ripple]))

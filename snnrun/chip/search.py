@@ -54,7 +54,7 @@ class Search:
 
     def __init__(self, bench: Bench, hardware: Hardware, goal: float) -> None:
         self.bench, self.hardware, self.goal = bench, hardware, goal
-        if bench.ticks * ((d := len(bench.system.A)) ** 2 + bench.work) > _SLOW:
+        if bench.effort(d := len(bench.system.A)) > _SLOW:
             logging.getLogger("snnrun").info(f"Searching for a chip of {d} states by trial runs.")
         self._whole = exact(bench, bench.system)
         self.floor = self._whole.error
@@ -107,7 +107,7 @@ class Search:
                 break
             tried = list(self._attempts(candidate, hardware))
             best = min([best, *tried] if best else tried, key=rank, default=None)
-            spent += len(tried) * self.bench.ticks * (len(candidate.sizes) ** 2 + self.bench.work)
+            spent += len(tried) * self.bench.effort(len(candidate.sizes))
         return best
 
     def _attempts(self, candidate: Candidate, hardware: Hardware) -> Iterator[Attempt]:

@@ -127,7 +127,7 @@ class Chip:
         missed = ", which misses its goal" if network.shortfall else ""
         hunting = ""
         if self.ticks.trial.path is not None:
-            late = np.abs(self.ticks.trial.residual[:, -bench.ticks // 4 :]).max(axis=1)
+            late = bench.late_peaks(self.ticks.trial.residual)
             hunting = (
                 " In its last quarter the plant's outputs were up to "
                 f"{', '.join(f'{size:.2g}' for size in late)} from the ideal loop's, in their own "
